@@ -1,0 +1,1 @@
+"""Minimise the blocks of a relaxation for a cost vector."""

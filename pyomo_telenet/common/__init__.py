@@ -1,0 +1,1 @@
+"""What every layer shares: errors, limits, linear programs as arrays, and HiGHS."""

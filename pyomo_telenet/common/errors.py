@@ -1,0 +1,35 @@
+"""The errors that bad input raises. An infeasible or unbounded model is a status, not an error."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class TelenetError(ValueError):
+    """The base of every error below."""
+
+
+class ModelError(TelenetError):
+    """A Pyomo model holds something that the engine cannot take."""
+
+
+class OptionError(TelenetError):
+    """An option or argument is unknown, or has a value that it cannot take."""
+
+
+class OracleError(TelenetError):
+    """A user's oracle or block solver gave an answer that cannot be right."""
+
+
+class NetworkError(TelenetError):
+    """A network file or graph is broken."""
+
+
+class PlanError(TelenetError):
+    """A plan cannot be extracted, read or written."""
+
+
+def near_match(name: object, known: Iterable[str]) -> str:
+    """Return a sentence to append that suggests the known name nearest to `name`, or nothing."""
+    by_folded = {candidate.casefold(): candidate for candidate in known}
+    matches = get_close_matches(str(name).casefold(), by_folded, n=1, cutoff=0.75)
+    return f" Did you mean {by_folded[matches[0]]!r}?" if matches else ""

@@ -1,0 +1,56 @@
+"""Read JSON with clear errors, and write files whole or not at all."""
+
+import json
+import os
+import secrets
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from pyomo_telenet.common.errors import TelenetError
+
+FilePath = str | os.PathLike[str]
+
+
+def read_json(path: FilePath, error: type[TelenetError]) -> Any:
+    """Return the content of a JSON file, or raise `error` with the file's name and the cause."""
+
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        content = dict(pairs)
+        if len(content) < len(pairs):
+            ((key, _),) = Counter(key for key, _ in pairs).most_common(1)
+            raise ValueError(f"the key {key!r} is given twice in {str(content)[:80]}")
+        return content
+
+    try:
+        return json.loads(Path(path).read_bytes(), object_pairs_hook=without_repeats)
+    except OSError as cause:
+        raise error(f"{path}: cannot be read: {cause.strerror}.") from cause
+    except UnicodeDecodeError as cause:
+        raise error(f"{path}: byte {cause.start} is not UTF-8. Save the file as UTF-8.") from None
+    except json.JSONDecodeError as cause:
+        place = f"line {cause.lineno}, column {cause.colno}"
+        raise error(f"{path}, {place}: not valid JSON: {cause.msg}.") from None
+    except RecursionError:
+        raise error(f"{path}: its lists or objects are nested too deeply.") from None
+    except ValueError as cause:
+        raise error(f"{path}: {cause}.") from None
+
+
+def write_whole(path: FilePath, text: str) -> None:
+    """Write beside the target and rename, so that a failure leaves an older file as it was."""
+    target = Path(path).resolve()
+    if target.exists() and not target.is_file():  # a device or a pipe must not be replaced
+        target.write_text(text, encoding="utf-8")
+        return
+    draft = target.with_name(f".{secrets.token_hex(6)}.tmp")
+    try:
+        with draft.open("x", encoding="utf-8") as file:
+            file.write(text)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            draft.chmod(target.stat().st_mode)
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,0 +1,173 @@
+"""A typed handle on one HiGHS problem, which obeys the run's clock and Ctrl-C."""
+
+import math
+import time
+from collections.abc import Mapping
+from enum import Enum, auto
+from typing import Any
+
+import highspy
+import numpy as np
+from scipy.sparse import csc_array
+
+from pyomo_telenet.common.arrays import Indices, Vector
+from pyomo_telenet.common.errors import OptionError
+from pyomo_telenet.common.program import LinearProgram
+from pyomo_telenet.common.stopping import Clock
+
+
+class Ending(Enum):
+    """How a solve ended."""
+
+    optimal = auto()
+    infeasible = auto()
+    unbounded = auto()
+    infeasible_or_unbounded = auto()
+    limit = auto()
+    failed = auto()
+
+
+_ENDINGS = {
+    "kOptimal": Ending.optimal,
+    "kInfeasible": Ending.infeasible,
+    "kUnbounded": Ending.unbounded,
+    "kUnboundedOrInfeasible": Ending.infeasible_or_unbounded,
+    "kTimeLimit": Ending.limit,
+    "kIterationLimit": Ending.limit,
+    "kSolutionLimit": Ending.limit,
+    "kInterrupt": Ending.limit,
+}
+
+
+class Highs:
+    """A loaded program, without its offset. It can be changed and solved again from its basis."""
+
+    def __init__(self, program: LinearProgram, clock: Clock, *, relax: bool = False) -> None:
+        self._clock = clock
+        self._highs = highspy.Highs()
+        self.set_options({"output_flag": False, "small_matrix_value": 1e-12})
+        self._is_mip = not relax and bool(program.integer.any())
+        matrix = program.matrix
+        status = self._highs.passModel(
+            program.column_count,
+            program.row_count,
+            matrix.nnz,
+            int(highspy.MatrixFormat.kRowwise),
+            int(highspy.ObjSense.kMinimize),
+            0.0,
+            program.cost,
+            program.lower,
+            program.upper,
+            program.row_lower,
+            program.row_upper,
+            matrix.indptr.astype(np.int32),
+            matrix.indices.astype(np.int32),
+            matrix.data,
+            (program.integer & self._is_mip).astype(np.int32),
+        )
+        self._refused = status == highspy.HighsStatus.kError
+
+    def set_options(self, options: Mapping[str, Any]) -> None:
+        _set_options(self._highs, options)
+
+    def prefer(self, options: Mapping[str, Any]) -> None:
+        """Set those of the options that the installed HiGHS has."""
+        for name, value in options.items():
+            self._highs.setOptionValue(name, value)
+
+    def set_cost(self, cost: Vector) -> None:
+        self._highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
+
+    def set_bounds(self, columns: Indices, lower: Vector, upper: Vector) -> None:
+        self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
+
+    def add_columns(self, cost: Vector, matrix: csc_array) -> None:
+        """Append nonnegative continuous variables."""
+        count = len(cost)
+        status = self._highs.addCols(
+            count,
+            cost,
+            np.zeros(count),
+            np.full(count, np.inf),
+            matrix.nnz,
+            matrix.indptr[:-1].astype(np.int32),
+            matrix.indices.astype(np.int32),
+            matrix.data,
+        )
+        self._refused |= status == highspy.HighsStatus.kError
+
+    def delete_columns(self, columns: Indices) -> None:
+        self._highs.deleteCols(len(columns), columns.astype(np.int32))
+
+    def suggest(self, point: Vector) -> None:
+        """Give a MIP its first incumbent."""
+        self._highs.setSolution(len(point), np.arange(len(point), dtype=np.int32), point)
+
+    def forget_basis(self) -> None:
+        self._highs.clearSolver()
+
+    def solve(self, time_limit: float = math.inf) -> Ending:
+        if self._refused:
+            return Ending.failed
+        highs, clock = self._highs, self._clock
+        seconds = min(time_limit, clock.remaining)
+        deadline = time.perf_counter() + seconds
+        # An LP's limit counts all runs of the problem so far; a MIP's counts this one.
+        highs.setOptionValue("time_limit", seconds + (0.0 if self._is_mip else highs.getRunTime()))
+
+        # Python handles a signal only while it runs, which this callback lets it do.
+        def interrupt_if_due(event: Any) -> None:
+            event.interrupt(clock.interrupted or time.perf_counter() > deadline)
+
+        hook = highs.cbMipInterrupt if self._is_mip else highs.cbSimplexInterrupt
+        hook.subscribe(interrupt_if_due)
+        try:
+            highs.run()
+        finally:
+            hook.clear()
+        return _ENDINGS.get(highs.getModelStatus().name, Ending.failed)
+
+    @property
+    def has_point(self) -> bool:
+        feasible = int(highspy.SolutionStatus.kSolutionStatusFeasible)
+        return not self._refused and self._highs.getInfo().primal_solution_status == feasible
+
+    @property
+    def point(self) -> Vector:
+        return np.array(self._highs.getSolution().col_value)
+
+    @property
+    def duals(self) -> Vector:
+        return np.array(self._highs.getSolution().row_dual)
+
+    @property
+    def reduced_costs(self) -> Vector:
+        return np.array(self._highs.getSolution().col_dual)
+
+    @property
+    def objective(self) -> float:
+        return self._highs.getObjectiveValue()
+
+    @property
+    def mip_bound(self) -> float:
+        return self._highs.getInfo().mip_dual_bound
+
+    def dual_ray(self) -> Vector | None:
+        """Row weights that should prove an infeasible LP so, up to their sign."""
+        _, exists, ray = self._highs.getDualRay()
+        return np.array(ray) if exists else None
+
+
+def check_options(options: Mapping[str, Any]) -> None:
+    """Raise OptionError unless HiGHS takes all these options."""
+    _set_options(highspy.Highs(), {"output_flag": False, **options})
+
+
+def _set_options(highs: Any, options: Mapping[str, Any]) -> None:
+    for name, value in options.items():
+        try:
+            refused = highs.setOptionValue(name, value) == highspy.HighsStatus.kError
+        except TypeError:
+            refused = True
+        if refused:
+            raise OptionError(f"HiGHS has no option {name!r} that takes the value {value!r}.")

@@ -1,0 +1,95 @@
+"""Why a run stops, and the clock that stops it."""
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from enum import StrEnum, auto
+
+
+class StopReason(StrEnum):
+    """Why a run ended. What it found is a separate matter."""
+
+    converged = auto()
+    """A test showed that the gap is closed, or that the dual is at its maximum."""
+    stalled = auto()
+    """Progress ended before any test could show that."""
+    time_limit = auto()
+    evaluation_limit = auto()
+    target_reached = auto()
+    callback = auto()
+    """The callback asked for it."""
+    interrupted = auto()
+    """Ctrl-C."""
+    infeasible = auto()
+    """The model was shown to have no feasible point."""
+    unbounded = auto()
+    """The objective improves without end along some direction."""
+
+
+class Stop(Exception):
+    """Unwinds a run to the place that reports its best results."""
+
+    def __init__(self, reason: StopReason) -> None:
+        super().__init__(reason)
+        self.reason = reason
+
+
+class Clock:
+    """The time that one call may take. Ctrl-C takes away whatever is left."""
+
+    def __init__(self, limit: float | None = None) -> None:
+        self.limit = math.inf if limit is None else limit
+        self._ctrl_c = threading.Event()
+        self._started = time.perf_counter()
+
+    def allowance(self, seconds: float) -> "Clock":
+        """A clock for one part of the run, which ends no later than this one."""
+        part = Clock(max(0.0, min(seconds, self.remaining)))
+        part._ctrl_c = self._ctrl_c
+        return part
+
+    @property
+    def interrupted(self) -> bool:
+        return self._ctrl_c.is_set()
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._started
+
+    @property
+    def remaining(self) -> float:
+        return 0.0 if self.interrupted else max(0.0, self.limit - self.elapsed)
+
+    def check(self) -> None:
+        """Raise `Stop` if the run must end."""
+        if self.interrupted:
+            raise Stop(StopReason.interrupted)
+        if self.elapsed >= self.limit:
+            raise Stop(StopReason.time_limit)
+
+    @contextmanager
+    def catching_ctrl_c(self) -> Iterator[None]:
+        """Turn a first Ctrl-C into `interrupted`, so that no record is left half updated.
+
+        A second one raises KeyboardInterrupt. A program's own handler is left in charge.
+        """
+        if (
+            threading.current_thread() is not threading.main_thread()
+            or signal.getsignal(signal.SIGINT) is not signal.default_int_handler
+        ):
+            yield
+            return
+
+        def note_interrupt(*_: object) -> None:
+            if self.interrupted:
+                raise KeyboardInterrupt
+            self._ctrl_c.set()
+
+        signal.signal(signal.SIGINT, note_interrupt)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -1,0 +1,1 @@
+"""Lagrangian decomposition of a linear program in matrix form, always a minimisation."""

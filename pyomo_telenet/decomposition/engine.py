@@ -1,0 +1,100 @@
+"""One run: start, climb the dual, and look for feasible points on the way and at the end."""
+
+import math
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import replace
+
+import numpy as np
+
+from pyomo_telenet.blocks.block_set import BlockSet
+from pyomo_telenet.blocks.solver import Loader
+from pyomo_telenet.common.program import LinearProgram
+from pyomo_telenet.common.stopping import Clock, Stop, StopReason
+from pyomo_telenet.decomposition.ascent import Ascent
+from pyomo_telenet.decomposition.heuristics.search import PointSearch
+from pyomo_telenet.decomposition.implied_bounds import with_implied_bounds
+from pyomo_telenet.decomposition.lagrangian import Lagrangian
+from pyomo_telenet.decomposition.master import Master
+from pyomo_telenet.decomposition.outcome import Outcome, Status
+from pyomo_telenet.decomposition.partition import Partition
+from pyomo_telenet.decomposition.record import Observer, Record
+from pyomo_telenet.decomposition.settings import Settings
+from pyomo_telenet.decomposition.starting import begin
+
+
+def decompose(
+    program: LinearProgram,
+    partition: Partition,
+    loaders: Sequence[Loader],
+    settings: Settings,
+    clock: Clock,
+    observer: Observer | None = None,
+) -> Outcome:
+    """Bound `program` from below by relaxing its coupling rows, and look for feasible points."""
+    record = Record(program, len(partition.coupling), settings, clock, observer)
+    try:
+        reason = _run(program, partition, loaders, settings, clock, record)
+    except Stop as stop:
+        reason = stop.reason
+    except KeyboardInterrupt:
+        reason = StopReason.interrupted
+    outcome = record.outcome(reason)
+    if reason is not StopReason.unbounded:
+        return outcome
+
+    # The LP has a ray of falling cost, so the program is unbounded if it has any point at all.
+    if record.point is None:
+        limit = settings.max_evaluations and max(0, settings.max_evaluations - record.evaluations)
+        any_point = Settings(max_evaluations=limit, seed=settings.seed)
+        without_costs = replace(program, cost=0 * program.cost)
+        search = decompose(without_costs, partition, loaders, any_point, clock)
+        outcome = replace(outcome, evaluations=outcome.evaluations + search.evaluations)
+        if search.status is Status.infeasible:
+            return replace(
+                outcome, status=search.status, stop_reason=search.stop_reason, bound=math.inf
+            )
+        if search.point is None:
+            return outcome
+    return replace(outcome, status=Status.unbounded, point=None, objective=None)
+
+
+def _run(
+    original: LinearProgram,
+    partition: Partition,
+    loaders: Sequence[Loader],
+    settings: Settings,
+    clock: Clock,
+    record: Record,
+) -> StopReason:
+    if _is_plainly_infeasible(original):
+        return StopReason.infeasible
+    program = with_implied_bounds(original)
+    beginning = begin(original, partition.coupling, settings, clock)
+    blocks = BlockSet(program, partition.blocks, partition.singletons, loaders, clock)
+    with closing(blocks):
+        lagrangian = Lagrangian(program, partition.coupling, blocks)
+        master = Master(lagrangian.coupling, program.offset, partition, blocks.singletons, clock)
+        steps = Ascent(lagrangian, master, record, settings, clock).steps(beginning.candidates)
+        search = PointSearch(program, partition, master, record, clock, settings.seed)
+        if settings.heuristics and beginning.lp_point is not None:
+            record.offer(beginning.lp_point, "rounding")
+        while True:
+            try:
+                next(steps)
+            except StopIteration as end:
+                reason: StopReason = end.value
+                break
+            if settings.heuristics:
+                search.between_evaluations()
+        if settings.heuristics and reason is not StopReason.unbounded:
+            search.to_the_end()
+        return reason
+
+
+def _is_plainly_infeasible(program: LinearProgram) -> bool:
+    """Whether some bounds cross, or a row with no variables is false."""
+    empty = np.diff(program.matrix.indptr) == 0
+    false = empty & (np.maximum(program.row_lower, -program.row_upper) > program.row_tolerance)
+    crossed = (program.lower > program.upper).any() or (program.row_lower > program.row_upper).any()
+    return bool(crossed or false.any())

@@ -1,0 +1,100 @@
+"""Oracle calls with their bookkeeping: limits, the record, and the pool of block solutions."""
+
+import math
+
+import numpy as np
+
+from pyomo_telenet.blocks.block_set import Patience
+from pyomo_telenet.common.arrays import Vector
+from pyomo_telenet.common.stopping import Clock, Stop, StopReason
+from pyomo_telenet.decomposition.columns import ColumnPool
+from pyomo_telenet.decomposition.lagrangian import Evaluation, Lagrangian
+from pyomo_telenet.decomposition.record import Record
+from pyomo_telenet.decomposition.settings import Settings
+
+# Without a `block_time_limit`, a block first gets a short time: good points steer the method as
+# well as optimal ones. Only the multipliers that promise most get longer, to prove their value.
+FIRST_BLOCK_SECONDS = 0.1
+MOST_BLOCK_SECONDS = 100.0
+PATIENCE_GROWTH = 4.0
+
+
+class Evaluator:
+    def __init__(
+        self,
+        lagrangian: Lagrangian,
+        pool: ColumnPool,
+        record: Record,
+        settings: Settings,
+        clock: Clock,
+    ) -> None:
+        self._lagrangian, self._pool, self._record = lagrangian, pool, record
+        self._settings, self._clock = settings, clock
+        self._first_seconds = settings.block_time_limit or FIRST_BLOCK_SECONDS
+        self._most_seconds = settings.block_time_limit or MOST_BLOCK_SECONDS
+        self._unproven: tuple[Evaluation, float] | None = None  # and the time that it was given
+
+    @property
+    def promised_value(self) -> float:
+        """The highest value of the dual function that more time for the blocks might prove."""
+        return self._unproven[0].sample.value if self._unproven else -math.inf
+
+    def evaluate(self, multipliers: Vector) -> Evaluation:
+        return self._evaluate(multipliers, self._first_seconds)
+
+    def prove(self) -> None:
+        """Return to the most promising multipliers, with more time for the blocks."""
+        if self._unproven:
+            evaluation, seconds = self._unproven
+            self._unproven = None
+            again = self._evaluate(evaluation.multipliers, PATIENCE_GROWTH * seconds)
+            if again.finds:  # the short solves miss better points, and so mislead the method
+                self._first_seconds = min(2 * self._first_seconds, self._most_seconds)
+
+    def test_feasibility(self, weights: Vector) -> None:
+        """Find block solutions that lessen the weighted violation, or stop if none can end it."""
+        seconds = self._first_seconds
+        while True:
+            self._check_limits()
+            known = self._pool.waiting
+            evaluation = self._lagrangian.evaluate_without_costs(weights, self._patience(seconds))
+            self._pool.add(evaluation.finds)
+            self._record.note_evaluation(None, evaluation.value)
+            doubt = 0.1 * np.abs(evaluation.multipliers) @ self._lagrangian.coupling.row_tolerance
+            if evaluation.value > doubt and self._record.point is None:
+                raise Stop(StopReason.infeasible)
+            if evaluation.is_final or self._pool.waiting > known or seconds >= self._most_seconds:
+                return
+            seconds *= PATIENCE_GROWTH
+
+    def _evaluate(self, multipliers: Vector, seconds: float) -> Evaluation:
+        self._check_limits()
+        evaluation = self._lagrangian.evaluate(multipliers, self._patience(seconds))
+        if evaluation.value == math.inf:
+            self._record.note_evaluation(None, evaluation.value)
+            raise Stop(StopReason.infeasible)
+        self._pool.add(evaluation.finds)
+        promise = evaluation.sample.value
+        may_prove_more = not evaluation.is_final and seconds < self._most_seconds
+        if may_prove_more and (promise > self.promised_value or not self._unproven):
+            self._unproven = evaluation, seconds
+        try:
+            self._record.note_evaluation(evaluation.multipliers, evaluation.value)
+        finally:  # even if that ends the run
+            if self._settings.heuristics and evaluation.is_complete:
+                self._offer(evaluation.point)
+        return evaluation
+
+    def _patience(self, seconds: float) -> Patience:
+        return Patience(min(seconds, self._most_seconds), self._most_seconds)
+
+    def _offer(self, point: Vector) -> None:
+        if self._lagrangian.coupling.satisfies_rows(point):
+            self._record.offer(point, "blocks")
+
+    def _check_limits(self) -> None:
+        # The first call is always made: even with no time it gives the variable bounds' bound.
+        if self._record.evaluations:
+            self._clock.check()
+        if self._record.evaluations == self._settings.max_evaluations:
+            raise Stop(StopReason.evaluation_limit)

@@ -1,0 +1,1 @@
+"""Turn kept block solutions into feasible points."""

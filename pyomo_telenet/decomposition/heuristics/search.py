@@ -1,0 +1,128 @@
+"""When to run which heuristic."""
+
+import math
+from itertools import chain
+
+import numpy as np
+
+from pyomo_telenet.common.program import LinearProgram
+from pyomo_telenet.common.stopping import Clock, Stop, StopReason
+from pyomo_telenet.decomposition.heuristics.neighbourhoods import Neighbourhoods
+from pyomo_telenet.decomposition.heuristics.repair import largest_repair
+from pyomo_telenet.decomposition.heuristics.toolbox import Toolbox
+from pyomo_telenet.decomposition.master import Master
+from pyomo_telenet.decomposition.partition import Partition
+from pyomo_telenet.decomposition.record import Record
+
+FIRST_LOOK = 20  # oracle calls; each later look comes after four times as many
+# Under a time limit, an unfinished dual pauses at one share of it, for another, for a full search.
+PAUSE_AT = 0.5
+PAUSE_FOR = 0.35
+RESERVE = 0.01  # of the time limit, to check and load the point
+# Without a limit, the last search may take as long as the dual did, and at least this long.
+LAST_SEARCH_SECONDS = 40.0
+
+# A round is one repair MIP and some moves of the walk. A search ends after so many rounds without
+# a gain of this share of the gap: more rounds for a model with more clusters.
+MOVES = 30
+LEAST_PATIENCE = 4
+MOST_PATIENCE = 25
+NOTABLE_GAIN = 0.002
+FIRST_REPAIR_SIZE = 200
+REPAIR_GROWTH = 1.3
+
+
+class PointSearch:
+    def __init__(
+        self,
+        program: LinearProgram,
+        partition: Partition,
+        master: Master,
+        record: Record,
+        clock: Clock,
+        seed: int,
+    ) -> None:
+        self._program, self._partition, self._master = program, partition, master
+        self._record, self._clock = record, clock
+        self._random = np.random.default_rng(seed)
+        self._tools = Toolbox(program, record, clock, self._random)
+        self._next_look = FIRST_LOOK
+        self._pause_at = PAUSE_AT * clock.limit
+
+    def between_evaluations(self) -> None:
+        """Look quickly now and then, so that a run that is cut short has a point."""
+        clock = self._clock
+        if clock.elapsed >= self._pause_at:
+            self._pause_at = math.inf
+            self._search(clock.allowance(PAUSE_FOR * clock.limit), thorough=True)
+        elif self._record.evaluations >= self._next_look:
+            self._next_look = 4 * self._record.evaluations
+            self._search(clock.allowance(max(2.0, 0.25 * clock.elapsed)), thorough=False)
+
+    def to_the_end(self) -> None:
+        """Raise `Stop` if the time limit or Ctrl-C ends the search."""
+        clock = self._clock
+        if clock.limit == math.inf:
+            self._search(clock.allowance(max(LAST_SEARCH_SECONDS, clock.elapsed)), thorough=True)
+        else:
+            self._search(clock.allowance(clock.remaining - RESERVE * clock.limit), thorough=True)
+        clock.check()
+        if clock.remaining < RESERVE * clock.limit:
+            raise Stop(StopReason.time_limit)
+
+    def _search(self, clock: Clock, *, thorough: bool) -> None:
+        program, record, tools = self._program, self._record, self._tools
+        combination = self._master.solve() if clock.remaining else None
+        if combination is None:
+            return
+        record.offer(combination.point, "rounding")
+        # With nothing to round or nothing relaxed, the rest would just solve the whole model.
+        if not program.movable_integers.any() or not len(self._partition.coupling):
+            return
+        tools.round(combination.point, clock)
+        tools.dive(
+            combination, clock if record.point is None else clock.allowance(clock.remaining / 2)
+        )
+        if thorough or record.point is None:
+            pool = self._master.pool
+            hoods = Neighbourhoods(
+                program, self._partition, pool, combination, record.multipliers, self._random
+            )
+            rounded = hoods.rounded
+            tools.repair(
+                rounded, hoods.take(hoods.disputed(rounded), largest_repair(program)), clock
+            )
+            if thorough:
+                self._improve(hoods, clock)
+
+    def _improve(self, hoods: Neighbourhoods, clock: Clock) -> None:
+        record, tools = self._record, self._tools
+        largest = largest_repair(self._program)
+        kinds = hoods.cheap_changes, hoods.cheap_changes, hoods.linked_blocks
+        sizes = dict.fromkeys(kinds, float(min(FIRST_REPAIR_SIZE, largest)))
+        patience = min(LEAST_PATIENCE + 1.5 * (tools.cluster_count or largest), MOST_PATIENCE)
+        rounds = last_gain = repair_gains = walk_gains = 0
+        while rounds - last_gain < patience and clock.remaining:
+            before, kind = record.objective, kinds[rounds % len(kinds)]
+            point = hoods.rounded if record.point is None else record.point
+            groups = chain(hoods.disputed(point) if record.point is None else (), kind(point))
+            if not tools.repair(point, hoods.take(groups, int(sizes[kind])), clock):
+                sizes[kind] = max(sizes[kind] / REPAIR_GROWTH, min(10, largest))
+            elif record.objective == before:
+                sizes[kind] = min(sizes[kind] * REPAIR_GROWTH, largest)
+            repair_gains += record.objective != before
+
+            # A walk that gains less often than the repairs gets fewer moves.
+            share = max(0.2, min(1.0, (1 + 2 * walk_gains) / (1 + repair_gains)))
+            repaired = record.objective
+            tools.walk(round(share * min(MOVES, 3 * tools.cluster_count)), clock)
+            walk_gains += record.objective != repaired
+            rounds += 1
+            if self._is_notable_gain(before):
+                last_gain = rounds
+
+    def _is_notable_gain(self, before: float | None) -> bool:
+        now = self._record.objective
+        if before is None or now is None:
+            return now is not None
+        return before - now > NOTABLE_GAIN * min(now - self._record.bound, abs(now) + 1)

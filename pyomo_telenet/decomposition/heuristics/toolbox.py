@@ -1,0 +1,91 @@
+"""The heuristics of one run, each of which offers what it finds to the record."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from pyomo_telenet.common.arrays import Mask, Vector
+from pyomo_telenet.common.program import LinearProgram
+from pyomo_telenet.common.stopping import Clock
+from pyomo_telenet.decomposition.heuristics.diving import Diver
+from pyomo_telenet.decomposition.heuristics.merging import Merged, merge_equal_variables
+from pyomo_telenet.decomposition.heuristics.repair import repair
+from pyomo_telenet.decomposition.heuristics.walk import Walk
+from pyomo_telenet.decomposition.master import Combination
+from pyomo_telenet.decomposition.record import Record
+
+DIVE_RETREATS = 40
+REPAIR_SECONDS = 10.0
+
+
+class Toolbox:
+    def __init__(
+        self, program: LinearProgram, record: Record, clock: Clock, random: np.random.Generator
+    ) -> None:
+        self._program, self._record = program, record
+        self._clock, self._random = clock, random
+        self._tried: set[int] = set()
+        self._walked_from: Vector | None = None
+
+    @cached_property
+    def _merged(self) -> Merged:
+        return merge_equal_variables(self._program)
+
+    @cached_property
+    def _diver(self) -> Diver:
+        return Diver(self._merged.program, self._clock)
+
+    @cached_property
+    def _walk(self) -> Walk:
+        return Walk(self._diver, self._random)
+
+    @property
+    def cluster_count(self) -> int:
+        return self._walk.cluster_count
+
+    def round(self, point: Vector, clock: Clock) -> None:
+        """Round the integer variables, and solve the LP in the others."""
+        nothing = np.zeros(len(point), dtype=bool)
+        self._offer(repair(self._program, point, nothing, clock)[0], "rounding")
+
+    def dive(self, combination: Combination, clock: Clock) -> None:
+        diver, program = self._diver, self._merged.program
+        diver.release()
+        point: Vector | None
+        if combination.value < math.inf:
+            point = np.clip(self._merged.shrink(combination.point), program.lower, program.upper)
+        else:  # a combination that breaks rows is no lead
+            point = diver.relaxation(program.lower, program.upper, clock)
+        if point is not None:
+            point = diver.dive(point, diver.upwards, clock, retreats=DIVE_RETREATS)
+        self._offer(None if point is None else self._merged.expand(point), "diving")
+
+    def repair(self, point: Vector, free: Mask, clock: Clock) -> bool:
+        """Return whether the neighbourhood has been searched in full."""
+        key = hash((free.tobytes(), point[self._program.integer & ~free].tobytes()))
+        if key in self._tried:
+            return True
+        self._tried.add(key)
+        allowance = clock.allowance(min(REPAIR_SECONDS, max(1.0, clock.remaining / 4)))
+        from_best = point is self._record.point
+        found, is_exhaustive = repair(self._program, point, free, allowance, from_point=from_best)
+        self._offer(found, "repair")
+        return is_exhaustive
+
+    def walk(self, moves: int, clock: Clock) -> None:
+        """Walk on, or from the best point if another heuristic has found a new one."""
+        record = self._record
+        for _ in range(moves):
+            if record.point is None or record.objective is None or not clock.remaining:
+                return
+            if record.point is not self._walked_from:
+                self._walk.restart(self._merged.shrink(record.point))
+                self._walked_from = record.point
+            bound = max(record.bound, record.objective - abs(record.objective) - 1)
+            found = self._walk.move(record.objective, bound, clock)
+            self._offer(None if found is None else self._merged.expand(found), "walk")
+
+    def _offer(self, point: Vector | None, found_by: str) -> None:
+        if point is not None:
+            self._record.offer(point, found_by)

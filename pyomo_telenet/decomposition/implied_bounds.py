@@ -1,0 +1,59 @@
+"""Give unbounded variables the bounds that the rows imply, so that fewer blocks have rays."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pyomo_telenet.common.arrays import Vector
+from pyomo_telenet.common.program import LinearProgram
+
+ROUNDS = 20
+LARGEST_USEFUL = 1e9  # a wider box does more harm, through rounding, than a ray
+
+
+def with_implied_bounds(program: LinearProgram) -> LinearProgram:
+    """Fill in missing bounds only, and with room to spare.
+
+    A bound that no feasible point comes near leaves the best multipliers what they would be
+    without it, so they still mean the same in the user's model.
+    """
+    lower, upper = program.lower, program.upper
+    for _ in range(ROUNDS if program.open_ended.any() else 0):
+        implied_lower, implied_upper = _implied(program, lower, upper)
+        new_lower = np.isinf(lower) & (np.abs(implied_lower) <= LARGEST_USEFUL)
+        new_upper = np.isinf(upper) & (np.abs(implied_upper) <= LARGEST_USEFUL)
+        if not (new_lower.any() or new_upper.any()):
+            break
+        lower = np.where(new_lower, implied_lower, lower)
+        upper = np.where(new_upper, implied_upper, upper)
+    # The bounds of an infeasible program may have crossed; the wider box never does.
+    lower, upper = np.minimum(lower, upper), np.maximum(lower, upper)
+    return replace(
+        program,
+        lower=np.where(np.isinf(program.lower), np.floor(lower - _room(lower)), program.lower),
+        upper=np.where(np.isinf(program.upper), np.ceil(upper + _room(upper)), program.upper),
+    )
+
+
+def _room(bound: Vector) -> Vector:
+    return 1 + 0.1 * np.abs(bound)
+
+
+def _implied(program: LinearProgram, lower: Vector, upper: Vector) -> tuple[Vector, Vector]:
+    entries = program.matrix.tocoo()
+    rows, columns = entries.row, entries.col
+    implied_lower, implied_upper = np.full(len(lower), -np.inf), np.full(len(upper), np.inf)
+    # Write each side of each row as  a . x <= limit.
+    for a, limit in (entries.data, program.row_upper), (-entries.data, -program.row_lower):
+        least = a * np.where(a > 0, lower[columns], upper[columns])
+        endless = np.isinf(least)
+        least[endless] = 0.0
+        others_finite = np.bincount(rows, endless, program.row_count)[rows] == endless
+        others = np.bincount(rows, least, program.row_count)[rows] - least
+        rounding = 1e-12 * np.bincount(rows, np.abs(least), program.row_count)[rows]
+        with np.errstate(over="ignore"):
+            bound = (limit[rows] - others + rounding) / a
+        up, down = others_finite & (a > 0), others_finite & (a < 0)
+        np.minimum.at(implied_upper, columns[up], bound[up])
+        np.maximum.at(implied_lower, columns[down], bound[down])
+    return implied_lower, implied_upper

@@ -1,0 +1,73 @@
+"""Split a program into coupling rows and the connected parts of what remains."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from pyomo_telenet.blocks.block_set import Part
+from pyomo_telenet.common.arrays import Indices
+from pyomo_telenet.common.program import LinearProgram
+
+
+@dataclass(frozen=True, eq=False)
+class Partition:
+    """Blocks are numbered by their first variable. A row with no variables is in no block."""
+
+    coupling: Indices
+    blocks: list[Part]  # those with two variables or more
+    singletons: Part  # all the others together
+    row_block: Indices  # -1 for no block; the singletons are numbered after `blocks`
+    column_block: Indices
+
+    @property
+    def block_count(self) -> int:
+        return len(self.blocks) + len(self.singletons.columns)
+
+    def every_block(self) -> list[Part]:
+        """`blocks`, then one part for each singleton."""
+        return _parts(self.row_block, self.column_block, self.block_count)
+
+
+def partition(
+    program: LinearProgram, coupling: Indices, together: Sequence[Indices] = ()
+) -> Partition:
+    """The rows of each entry in `together` stay in one block, connected or not."""
+    rows, columns = program.row_count, program.column_count
+    in_block = np.diff(program.matrix.indptr) > 0
+    in_block[coupling] = False
+    entries = program.matrix.tocoo()
+    kept = in_block[entries.row]
+    tails, heads = [entries.col[kept]], [columns + entries.row[kept]]
+    for group in together:
+        members = columns + group[in_block[group]]
+        tails.append(members[1:])
+        heads.append(members[:-1])
+    edges = np.concatenate(tails), np.concatenate(heads)
+    graph = coo_array((np.ones(len(edges[0])), edges), shape=(columns + rows,) * 2)
+    count, component = connected_components(graph, directed=False)
+
+    labels, first, sizes = np.unique(component[:columns], return_index=True, return_counts=True)
+    number = np.full(count, -1, dtype=np.intp)
+    number[labels[np.lexsort((first, sizes == 1))]] = np.arange(len(labels))
+    row_block, column_block = number[component[columns:]], number[component[:columns]]
+    large = int((sizes > 1).sum())
+    return Partition(
+        coupling=coupling,
+        blocks=_parts(row_block, column_block, large),
+        singletons=Part(np.flatnonzero(row_block >= large), np.flatnonzero(column_block >= large)),
+        row_block=row_block,
+        column_block=column_block,
+    )
+
+
+def _parts(row_block: Indices, column_block: Indices, count: int) -> list[Part]:
+    return list(map(Part, _members(row_block, count), _members(column_block, count)))
+
+
+def _members(block: Indices, count: int) -> list[Indices]:
+    order = np.argsort(block, kind="stable")
+    starts = np.searchsorted(block[order], np.arange(count + 1)).tolist()
+    return [order[starts[k] : starts[k + 1]] for k in range(count)]

@@ -1,0 +1,131 @@
+"""The best bound and the best point of a run, and the stop tests that depend on them."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from pyomo_telenet.common.arrays import Vector
+from pyomo_telenet.common.program import LinearProgram
+from pyomo_telenet.common.stopping import Clock, Stop, StopReason
+from pyomo_telenet.decomposition.outcome import Outcome, Progress, Status, relative_gap
+from pyomo_telenet.decomposition.settings import Settings
+
+HISTORY_LENGTH = 2000
+BOUND_TOLERANCE = 1e-6
+SMALLEST_GAP = 1e-10  # a proof allows for its own rounding, so it cannot meet a point exactly
+
+# A true result stops the run.
+Observer = Callable[[Progress], object]
+
+
+class Record:
+    def __init__(
+        self,
+        program: LinearProgram,
+        multiplier_count: int,
+        settings: Settings,
+        clock: Clock,
+        observer: Observer | None = None,
+    ) -> None:
+        self.evaluations = 0
+        self.dual_value = -math.inf
+        self.multipliers: Vector = np.zeros(multiplier_count)
+        self.point: Vector | None = None
+        self.objective: float | None = None
+        self._program, self._settings = program, settings
+        self._clock, self._observer = clock, observer
+        self._value = -math.inf
+        self._history: list[Progress] = []
+        self._stride = 1
+
+    @property
+    def bound(self) -> float:
+        bound = self.rounded(self.dual_value)
+        return bound if self.objective is None else min(bound, self.objective)
+
+    def rounded(self, dual_value: float) -> float:
+        """Round a bound up, where only whole objective values are possible."""
+        if not (self._program.has_whole_objective and math.isfinite(dual_value)):
+            return dual_value
+        own = dual_value - self._program.offset
+        doubt = min(0.5, BOUND_TOLERANCE * max(1.0, abs(own)))
+        return max(dual_value, math.ceil(own - doubt) + self._program.offset)
+
+    def is_within(self, tolerance: float, upper: float, lower: float) -> bool:
+        """Compare relative to `upper`, but do not let a large constant hide a difference."""
+        size = max(1.0, min(abs(upper), abs(upper - self._program.offset)))
+        allowed = max(tolerance, SMALLEST_GAP) * size + 4 * math.ulp(upper)
+        return math.isfinite(upper) and upper - lower <= allowed
+
+    def note_evaluation(self, multipliers: Vector | None, value: float) -> None:
+        """Count an oracle call. One that gave no value of the dual function has no multipliers."""
+        self.evaluations += 1
+        if multipliers is not None:
+            self._value = value
+            if value > self.dual_value:
+                self.dual_value, self.multipliers = value, multipliers
+        if (self.evaluations - 1) % self._stride == 0:
+            self._history.append(self._progress())
+            if len(self._history) >= HISTORY_LENGTH:
+                self._history, self._stride = self._history[::2], 2 * self._stride
+        self._report()
+
+    def offer(self, candidate: Vector, found_by: str) -> bool:
+        """Keep a point if, once rounded, it is better than the best and satisfies every row."""
+        point = self._program.snap(candidate)
+        objective = self._program.objective(point)
+        if not math.isfinite(objective):
+            return False
+        if self.objective is not None and self.is_within(0.0, self.objective, objective):
+            return False
+        if not self._program.satisfies_rows(point):
+            return False
+        self.point, self.objective = point, objective
+        self._report(found_by)
+        return True
+
+    def outcome(self, reason: StopReason) -> Outcome:
+        gap = relative_gap(self.objective, self.bound)
+        if gap is not None:
+            closed = gap <= max(self._settings.rel_gap, SMALLEST_GAP)
+            status = Status.optimal if closed else Status.feasible
+        else:
+            status = Status.infeasible if reason is StopReason.infeasible else Status.no_solution
+        history = [entry for entry in self._history if entry.evaluations < self.evaluations]
+        return Outcome(
+            status=status,
+            stop_reason=reason,
+            point=self.point,
+            objective=self.objective,
+            bound=math.inf if status is Status.infeasible else self.bound,
+            dual_value=self.dual_value,
+            multipliers=self.multipliers,
+            evaluations=self.evaluations,
+            history=[*history, self._progress()] if self.evaluations else [],
+        )
+
+    def reaches_target(self, dual_value: float) -> bool:
+        target = self._settings.target_bound
+        return target is not None and self.is_within(0.0, target, self.rounded(dual_value))
+
+    def _report(self, found_by: str | None = None) -> None:
+        wants_stop = self._observer is not None and self._observer(self._progress(found_by))
+        rel_gap = self._settings.rel_gap
+        if self.objective is not None and self.is_within(rel_gap, self.objective, self.bound):
+            raise Stop(StopReason.converged)
+        if self.reaches_target(self.dual_value):
+            raise Stop(StopReason.target_reached)
+        if wants_stop:
+            raise Stop(StopReason.callback)
+
+    def _progress(self, found_by: str | None = None) -> Progress:
+        return Progress(
+            evaluations=self.evaluations,
+            seconds=self._clock.elapsed,
+            value=self._value,
+            dual_value=self.dual_value,
+            bound=self.bound,
+            objective=self.objective,
+            found_by=found_by,
+        )

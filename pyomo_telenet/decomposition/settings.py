@@ -1,0 +1,21 @@
+"""What the engine is asked to do, for a minimisation."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from pyomo_telenet.common.arrays import Vector
+from pyomo_telenet.dual.dilation import dilation
+from pyomo_telenet.dual.method import Method
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Settings:
+    method: Method = dilation
+    start: Literal["auto", "zero", "lp"] | Vector = "auto"
+    earlier_multipliers: Vector | None = None  # a second candidate for an automatic start
+    heuristics: bool = True
+    max_evaluations: int | None = None
+    rel_gap: float = 1e-6
+    target_bound: float | None = None
+    block_time_limit: float | None = None
+    seed: int = 0

@@ -1,0 +1,49 @@
+"""The first multipliers: zero, given, or the duals of the LP relaxation."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pyomo_telenet.common.arrays import Indices, Vector
+from pyomo_telenet.common.highs import Ending, Highs
+from pyomo_telenet.common.program import LinearProgram
+from pyomo_telenet.common.stopping import Clock, Stop, StopReason
+from pyomo_telenet.decomposition.settings import Settings
+
+# An automatic start gives up on the LP after this share of the time limit, or these seconds.
+LP_SHARE = 0.25
+LP_SECONDS = 60.0
+
+
+class Beginning(NamedTuple):
+    candidates: list[Vector]  # the method starts from the best of them
+    lp_point: Vector | None = None
+
+
+def begin(program: LinearProgram, coupling: Indices, settings: Settings, clock: Clock) -> Beginning:
+    """Raise `Stop` if the LP relaxation is proven infeasible."""
+    zero = np.zeros(len(coupling))
+    if not isinstance(settings.start, str):
+        return Beginning([settings.start])
+    if settings.start == "zero" or not len(coupling):
+        return Beginning([zero])
+
+    automatic = settings.start == "auto"
+    earlier = settings.earlier_multipliers
+    candidates = [earlier] if automatic and earlier is not None else []
+    relaxation = Highs(program, clock, relax=True)
+    ending = relaxation.solve(min(LP_SECONDS, LP_SHARE * clock.limit) if automatic else math.inf)
+    if ending is Ending.optimal:
+        return Beginning([*candidates, relaxation.duals[coupling]], relaxation.point)
+    if ending is Ending.infeasible and _proves_infeasible(program, relaxation.dual_ray()):
+        raise Stop(StopReason.infeasible)
+    return Beginning(candidates or [zero])
+
+
+def _proves_infeasible(program: LinearProgram, weights: Vector | None) -> bool:
+    """Check Farkas' certificate: the weighted sum of the rows cannot hold within the bounds."""
+    if weights is None:
+        return False
+    doubt = float(np.abs(weights) @ program.row_tolerance)
+    return any(program.dual_bound(0 * program.cost, sign * weights) > doubt for sign in (1, -1))
