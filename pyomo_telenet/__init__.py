@@ -1,0 +1,90 @@
+"""Lagrangian decomposition for Pyomo, and a planner for telephone transmission networks.
+
+Importing this registers the solver `lagrangian` and the transformation `telenet.lagrangian`.
+Every `pyomo` command imports it too, so all that needs numpy or a solver loads on first use.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from pyomo_telenet.common.errors import (
+    ModelError,
+    NetworkError,
+    OptionError,
+    OracleError,
+    PlanError,
+    TelenetError,
+)
+from pyomo_telenet.common.stopping import StopReason
+from pyomo_telenet.common.version import VERSION
+from pyomo_telenet.plugins.registration import register
+
+__version__ = VERSION
+
+__all__ = [
+    "BlockProblem",
+    "BlockSolution",
+    "ModelError",
+    "NetworkError",
+    "OptionError",
+    "OracleError",
+    "Plan",
+    "PlanError",
+    "Progress",
+    "Result",
+    "Status",
+    "StopReason",
+    "Structure",
+    "TelenetError",
+    "build_model",
+    "dual",
+    "extract_plan",
+    "network",
+    "read_network",
+    "read_plan",
+    "solve",
+    "structure",
+]
+
+if TYPE_CHECKING:
+    from pyomo_telenet import dual, network
+    from pyomo_telenet.blocks.solver import BlockSolution
+    from pyomo_telenet.decomposition.outcome import Progress, Status
+    from pyomo_telenet.network.extraction import extract_plan
+    from pyomo_telenet.network.model import build_model
+    from pyomo_telenet.network.plan import Plan
+    from pyomo_telenet.network.plan_file import read_plan
+    from pyomo_telenet.network.reading import read_network
+    from pyomo_telenet.plugins.callable_blocks import BlockProblem
+    from pyomo_telenet.plugins.result import Result
+    from pyomo_telenet.plugins.solving import solve
+    from pyomo_telenet.plugins.structure import Structure, structure
+else:
+    _HOMES = {
+        "BlockProblem": "plugins.callable_blocks",
+        "BlockSolution": "blocks.solver",
+        "Plan": "network.plan",
+        "Progress": "decomposition.outcome",
+        "Result": "plugins.result",
+        "Status": "decomposition.outcome",
+        "Structure": "plugins.structure",
+        "build_model": "network.model",
+        "extract_plan": "network.extraction",
+        "read_network": "network.reading",
+        "read_plan": "network.plan_file",
+        "solve": "plugins.solving",
+        "structure": "plugins.structure",
+    }
+
+    def __getattr__(name: str) -> Any:
+        if name in ("dual", "network"):
+            return import_module(f"{__name__}.{name}")
+        if name in _HOMES:
+            return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]
+
+
+register()

@@ -1,0 +1,41 @@
+"""What `tee` prints: a line for each better point, and ever fewer for the oracle calls."""
+
+import math
+
+from pyomo_telenet.decomposition.outcome import Progress
+from pyomo_telenet.plugins.result import Result
+from pyomo_telenet.plugins.structure import Structure
+
+QUIET_SECONDS = 5.0
+_LINE = "{:>7} {:>8} {:>15} {:>15} {:>15} {:>8}  {}"
+
+
+class IterationTable:
+    def __init__(self, structure: Structure) -> None:
+        self._next_call = 1
+        self._last_printed = -math.inf
+        print(structure, end="\n\n")
+        print(
+            _LINE.format("Calls", "Seconds", "Dual value", "Bound", "Objective", "Gap", "Found by")
+        )
+
+    def add(self, progress: Progress) -> None:
+        quiet = progress.seconds - self._last_printed
+        # The blocks' own points can improve at every call, and would flood the table.
+        is_news = progress.found_by is not None and (progress.found_by != "blocks" or quiet > 0.1)
+        if is_news or progress.evaluations >= self._next_call or quiet >= QUIET_SECONDS:
+            self._next_call = max(self._next_call, 2 * progress.evaluations)
+            self._last_printed = progress.seconds
+            _print_line(progress, progress.found_by or "")
+
+    def finish(self, result: Result) -> None:
+        _print_line(result, "")
+        print(f"\nStatus: {result.status}. Stop reason: {result.stop_reason}.", flush=True)
+
+
+def _print_line(state: Progress | Result, note: str) -> None:
+    values = state.dual_value, state.bound, state.objective
+    numbers = ["-" if number is None else f"{round(number, 9) + 0.0:.9g}" for number in values]
+    gap = "-" if state.gap is None or state.gap > 99 else f"{state.gap:.2%}"
+    line = _LINE.format(state.evaluations, f"{state.seconds:.2f}", *numbers, gap, note)
+    print(line.rstrip(), flush=True)

@@ -1,0 +1,116 @@
+"""Our result as the `SolverResults` that scripts and `pyomo solve` expect."""
+
+import math
+from typing import Any
+
+from pyomo.core.base import SymbolMap
+from pyomo.core.base.label import CNameLabeler, NumericLabeler
+from pyomo.environ import maximize, minimize
+from pyomo.opt import Solution, SolutionStatus, SolverResults
+from pyomo.opt.results.solution import SolutionSet
+
+from pyomo_telenet.plugins.loading import has_multipliers
+from pyomo_telenet.plugins.matrix_form import MatrixForm
+from pyomo_telenet.plugins.relaxation import relaxation_of
+from pyomo_telenet.plugins.result import Result
+from pyomo_telenet.plugins.termination import solver_status, termination
+
+
+class _Solutions(SolutionSet):
+    """Mends what `model.solutions.store_to` writes, which `pyomo solve` calls for its results file.
+
+    That records only active objectives and rows: after the transformation, the wrong ones.
+    """
+
+    def __init__(self, objective: dict[str, Any] | None, duals: dict[str, Any]) -> None:
+        super().__init__()
+        self._objective, self._duals = objective, duals
+
+    def insert(self, solution: Any) -> None:
+        if self._objective is not None:
+            solution.objective = dict(self._objective)
+        solution.constraint.update(self._duals)
+        super().insert(solution)
+
+    def __call__(self, i: int = 1) -> Any:
+        # `--summary` asks for a solution without looking whether there is one.
+        return super().__call__(i) if len(self) else Solution()
+
+
+def legacy_results(
+    model: Any, result: Result, form: MatrixForm, version: tuple[int, ...], *, is_loaded: bool
+) -> Any:
+    results = SolverResults()
+    _describe_problem(results.problem, model, result, form)
+    _describe_run(results.solver, result, version)
+
+    dual = model.component("dual")
+    wants_duals = getattr(dual, "import_enabled", bool)() and has_multipliers(result)
+    duals = dict(result.multipliers) if wants_duals else {}
+    objective, relaxed_duals = None, {}
+    if relaxation_of(model) is not None:
+        label = CNameLabeler()
+        objective = (
+            {} if form.objective is None else {label(form.objective): {"Value": result.objective}}
+        )
+        relaxed_duals = {label(row): {"Dual": y} for row, y in duals.items() if not row.active}
+    results.solution = _Solutions(objective, relaxed_duals if is_loaded else {})
+    results.solution._active = False
+    results._smap_id = None
+
+    solutions = getattr(model, "solutions", None)  # a Block has none
+    if is_loaded and solutions is not None:
+        solutions.clear(clear_symbol_maps=False)
+    if result.objective is None:
+        return results
+    solution, symbols = _solution(result, form, duals)
+    if not is_loaded:
+        results.solution.insert(solution)
+        results._smap = symbols
+    elif solutions is not None:
+        solutions.add_symbol_map(symbols)
+        solutions.index = solutions.add_solution(solution, id(symbols))
+    return results
+
+
+def _describe_problem(problem: Any, model: Any, result: Result, form: MatrixForm) -> None:
+    program = form.program
+    binary = program.integer & (program.lower == 0) & (program.upper == 1)
+    reached = form.sign * math.inf if result.objective is None else result.objective
+    problem.name = model.name
+    problem.sense = minimize if form.sign > 0 else maximize
+    problem.lower_bound = result.bound if form.sign > 0 else reached
+    problem.upper_bound = reached if form.sign > 0 else result.bound
+    problem.number_of_objectives = int(form.objective is not None)
+    problem.number_of_constraints = program.row_count
+    problem.number_of_variables = program.column_count
+    problem.number_of_binary_variables = int(binary.sum())
+    problem.number_of_integer_variables = int(program.integer.sum())
+    problem.number_of_continuous_variables = int((~program.integer).sum())
+    problem.number_of_nonzeros = int(program.matrix.nnz)
+
+
+def _describe_run(solver: Any, result: Result, version: tuple[int, ...]) -> None:
+    solver.name = f"lagrangian {'.'.join(map(str, version))}"
+    solver.status = solver_status(result)
+    solver.termination_condition = termination(result).legacy
+    solver.message = solver.termination_message = f"{result.status} ({result.stop_reason})"
+    solver.wallclock_time = result.seconds
+    solver.stop_reason = str(result.stop_reason)
+    solver.dual_value = result.dual_value
+    solver.evaluations = result.evaluations
+
+
+def _solution(result: Result, form: MatrixForm, duals: dict[Any, float]) -> tuple[Any, Any]:
+    solution, symbols = Solution(), SymbolMap(NumericLabeler("x"))
+    is_optimal = result.status == "optimal"
+    solution.status = SolutionStatus.optimal if is_optimal else SolutionStatus.feasible
+    solution.gap = abs((result.objective or 0.0) - result.bound)  # absolute, as in other solvers
+    if form.objective is not None:
+        symbols.addSymbol(form.objective, form.objective.name)
+        solution.objective[form.objective.name] = {"Value": result.objective}
+    for variable, value in result.values.items():
+        solution.variable[symbols.getSymbol(variable)] = {"Value": value}
+    for row, multiplier in duals.items():
+        solution.constraint[symbols.getSymbol(row)] = {"Dual": multiplier}
+    return solution, symbols

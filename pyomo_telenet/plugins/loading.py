@@ -1,0 +1,86 @@
+"""Check a point against the model's own expressions, and write results to the model."""
+
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from pyomo.common.collections import ComponentMap
+from pyomo.core.base.var import VarData
+from pyomo.core.staleflag import StaleFlagManager
+from pyomo.environ import Suffix, maximize, value
+
+from pyomo_telenet.common.arrays import Vector
+from pyomo_telenet.plugins.matrix_form import MatrixForm
+from pyomo_telenet.plugins.relaxation import relaxation_of
+from pyomo_telenet.plugins.result import Result
+
+
+def variable_values(form: MatrixForm, point: Vector) -> Mapping[Any, float]:
+    values = ComponentMap(zip(form.variables, point.tolist(), strict=True))
+    values.update((variable, _resting_value(variable)) for variable in form.unused)
+    return values
+
+
+def first_broken_row(form: MatrixForm, point: Vector, values: Mapping[Any, float]) -> str | None:
+    """Let Pyomo evaluate every row at the point, so that the check owes nothing to the matrix."""
+    allowed = 1.001 * form.program.allowed_violation(point)
+    with _values_for_a_moment(values):
+        for row, tolerance in zip(form.rows, allowed.tolist(), strict=True):
+            lower, expression, upper = row.to_bounded_expression(evaluate_bounds=True)
+            body = value(expression)
+            tolerance += 1e-13 * abs(body)
+            if not (lower is None or body >= lower - tolerance) or not (
+                upper is None or body <= upper + tolerance
+            ):
+                return str(row.name)
+    return None
+
+
+def load(model: Any, result: Result) -> None:
+    """Write the point, if there is one, and the multipliers, if they prove a bound."""
+    if result.objective is not None:
+        StaleFlagManager.mark_all_as_stale()
+        for variable, number in result.values.items():
+            variable.set_value(number, skip_validation=True)
+        StaleFlagManager.mark_all_as_stale(delayed=True)
+    if has_multipliers(result):
+        dual = model.component("dual")
+        if dual is not None and dual.ctype is Suffix and dual.active:
+            if dual.import_enabled():
+                dual.clear()
+            dual.update(result.multipliers)
+        if relaxation := relaxation_of(model):
+            is_maximum = relaxation.block.objective.sense == maximize
+            relaxation.set_multipliers(result.multipliers, -1.0 if is_maximum else 1.0)
+
+
+def has_multipliers(result: Result) -> bool:
+    return math.isfinite(result.dual_value) and math.isfinite(result.bound)
+
+
+def _resting_value(variable: VarData) -> float:
+    """For a variable that nothing uses: the allowed value nearest to its present one, or to 0."""
+    lower, upper = variable.bounds
+    lower, upper = -math.inf if lower is None else lower, math.inf if upper is None else upper
+    number = variable.value if variable.value is not None and math.isfinite(variable.value) else 0
+    if variable.is_integer():
+        number = round(number)
+        lower = math.ceil(lower) if math.isfinite(lower) else lower
+        upper = math.floor(upper) if math.isfinite(upper) else upper
+    elif not variable.is_continuous() and number not in variable.domain:
+        number = lower
+    return float(min(max(number, lower), upper))
+
+
+@contextmanager
+def _values_for_a_moment(values: Mapping[Any, float]) -> Iterator[None]:
+    before = [(variable, variable.value, variable.stale) for variable in values]
+    try:
+        for variable, number in values.items():
+            variable.set_value(number, skip_validation=True)
+        yield
+    finally:
+        for variable, number, was_stale in before:
+            variable.set_value(number, skip_validation=True)
+            variable.stale = was_stale

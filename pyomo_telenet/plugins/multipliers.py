@@ -1,0 +1,86 @@
+"""Multipliers in and out, signed as Pyomo's `dual` Suffix."""
+
+import logging
+import math
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from pyomo.core.base.constraint import ConstraintData
+from pyomo.environ import value as value_of
+
+from pyomo_telenet.common.arrays import Vector
+from pyomo_telenet.common.errors import OptionError
+from pyomo_telenet.plugins.coupling import SplitModel
+from pyomo_telenet.plugins.naming import RowFinder
+
+logger = logging.getLogger(__name__)
+
+LARGEST_START = 1e100
+
+
+class Multipliers(Mapping[Any, float]):
+    """Coupling row -> multiplier. A row's name finds it too."""
+
+    def __init__(self, split: SplitModel, multipliers: Vector) -> None:
+        values = (split.form.sign * multipliers + 0.0).tolist()
+        self._by_row = dict(zip(split.coupling_rows, values, strict=True))
+
+    @cached_property
+    def _by_name(self) -> dict[str, float]:
+        return {row.name: value for row, value in self._by_row.items()}
+
+    def __getitem__(self, row: Any) -> float:
+        return self._by_name[row] if isinstance(row, str) else self._by_row[row]
+
+    def __iter__(self) -> Iterator[ConstraintData]:
+        return iter(self._by_row)
+
+    def __len__(self) -> int:
+        return len(self._by_row)
+
+    def __repr__(self) -> str:
+        return f"Multipliers({self._by_name})"
+
+
+def start_vector(split: SplitModel, given: Any) -> Vector:
+    """The multipliers of the minimisation. Rows that are not relaxed are passed over."""
+    finder = RowFinder(split.model, "start")
+    position = {row: i for i, row in enumerate(split.coupling_rows)}
+    vector = np.zeros(len(position))
+    rows_named = rows_relaxed = 0
+    for key, entry in given.items():
+        is_side = isinstance(key, str) and key.endswith((".lower", ".upper"))
+        is_side = is_side and split.model.find_component(key) is None
+        multiplier = _number(key, entry)
+        for row in finder.rows(key.rpartition(".")[0] if is_side else key):
+            rows_named += 1
+            if row in position:
+                rows_relaxed += 1
+                vector[position[row]] = multiplier + (vector[position[row]] if is_side else 0.0)
+    if rows_named and not rows_relaxed:
+        raise OptionError("Option 'start': none of its rows is a coupling row.")
+
+    vector *= split.form.sign
+    program, coupling = split.form.program, split.partition.coupling
+    priced_side = np.where(vector > 0, program.row_lower[coupling], program.row_upper[coupling])
+    if (wrong := np.isinf(priced_side) & (np.abs(vector) > 1e-7)).any():
+        logger.warning(
+            "Option 'start': %d multipliers have the wrong sign and start at 0, such as that of "
+            "%r. They are signed as Pyomo's dual Suffix.",
+            *(wrong.sum(), split.coupling_rows[int(np.argmax(wrong))].name),
+        )
+    return np.where(np.isinf(priced_side), 0.0, vector)
+
+
+def _number(key: Any, entry: Any) -> float:
+    try:
+        multiplier = float(entry if isinstance(entry, str) else value_of(entry))
+    except (TypeError, ValueError):
+        multiplier = math.nan
+    if not abs(multiplier) < LARGEST_START:
+        raise OptionError(
+            f"Option 'start': the multiplier of {str(key)!r} must be finite, not {entry!r}."
+        )
+    return multiplier

@@ -1,0 +1,128 @@
+"""The solver's options, declared once for `solve`, both Pyomo interfaces and config templates."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, Self
+
+from pyomo.common.config import ConfigDict, ConfigValue
+
+from pyomo_telenet.common.errors import OptionError, near_match
+from pyomo_telenet.plugins import parsing
+
+STARTS = ("auto", "zero", "lp")
+
+
+def _option(default: Any, parse: parsing.Parser, doc: str) -> Any:
+    return field(default=default, metadata={"parse": parse, "doc": doc})
+
+
+def _start(value: Any) -> Any:
+    if isinstance(value, str) and value in STARTS:
+        return value
+    try:
+        return parsing.mapping(value)
+    except ValueError:
+        raise ValueError("'auto', 'zero', 'lp' or a mapping from rows to multipliers") from None
+
+
+def _block_solver(value: Any) -> Any:
+    if not (isinstance(value, str) or callable(value)):
+        raise ValueError("a solver's name or a function")
+    return value
+
+
+def _only(supported: Any, parse: parsing.Parser, reason: str) -> parsing.Parser:
+    def parse_supported(value: Any) -> Any:
+        try:
+            if parse(value) == supported:
+                return supported
+        except ValueError:
+            pass
+        raise ValueError(f"{supported} (this version {reason})")
+
+    return parse_supported
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Options:
+    coupling: Any = _option(
+        None, parsing.selection, "The rows to relax: Constraints, members, slices, or their names."
+    )
+    blocks: Any = _option(
+        None, parsing.selection, "Instead: Blocks or lists of rows, each a block. The rest couple."
+    )
+    method: str = _option("dilation", str, "How the dual is maximised.")
+    start: Any = _option(
+        "auto", _start, "The first multipliers: auto, zero, lp, or a mapping from rows."
+    )
+    block_solver: Any = _option(
+        "auto", _block_solver, "auto, glpk, highs, the name of any Pyomo solver, or a function."
+    )
+    block_solver_options: Any = _option(
+        None, parsing.mapping, "Options for a block solver that is given by name."
+    )
+    block_time_limit: float | None = _option(
+        None,
+        parsing.number("a positive number of seconds", lambda seconds: seconds > 0),
+        "Seconds for one solve of one block. By default it grows where the bound needs it.",
+    )
+    heuristics: bool = _option(True, parsing.boolean, "Look for feasible points.")
+    branch: bool = _option(
+        False, _only(False, parsing.boolean, "does not branch"), "Only False is supported."
+    )
+    time_limit: float | None = _option(
+        None,
+        parsing.number("a number of seconds from 0", lambda seconds: seconds >= 0),
+        "Stop after this many seconds.",
+    )
+    max_evaluations: int | None = _option(
+        None, parsing.whole(1), "End the dual after this many oracle calls."
+    )
+    rel_gap: float = _option(
+        1e-6,
+        parsing.number("a number from 0", lambda gap: 0 <= gap < float("inf")),
+        "Stop, as optimal, at this relative gap between the point and the bound.",
+    )
+    target_bound: float | None = _option(None, parsing.number(), "Stop at a bound this good.")
+    workers: int = _option(
+        1, _only(1, parsing.whole(1), "runs in one process"), "Only 1 is supported."
+    )
+    checkpoint: None = _option(
+        None, _only(None, str, "writes no checkpoints"), "Only None is supported."
+    )
+    callback: Callable[[Any], object] | None = _option(
+        None, parsing.function, "Gets a Progress after each step. A true result stops the run."
+    )
+    seed: int = _option(0, parsing.whole(0), "Seeds the random choices of the heuristics.")
+    tee: bool = _option(False, parsing.boolean, "Print the structure and an iteration table.")
+    load_solutions: bool = _option(
+        True, parsing.boolean, "Write the point and the multipliers to the model."
+    )
+
+    @classmethod
+    def parse(cls, given: Mapping[str, Any]) -> Self:
+        """None, or text that spells it, stands for an option's default."""
+        declared = {option.name: option for option in fields(cls)}
+        values = {}
+        for name, value in given.items():
+            if name not in declared:
+                known = f" The options are {', '.join(declared)}."
+                raise OptionError(f"Unknown option {name!r}.{near_match(name, declared) or known}")
+            if not parsing.is_missing(value):
+                try:
+                    values[name] = declared[name].metadata["parse"](value)
+                except ValueError as wanted:
+                    message = f"Option {name!r} must be {wanted}, not {value!r:.80}."
+                    raise OptionError(message) from None
+        return cls(**values)
+
+
+NAMES = tuple(option.name for option in fields(Options))
+
+
+def declare_options(config: ConfigDict, *, skip: tuple[str, ...] = ()) -> None:
+    """Add those options that a Pyomo config lacks. Values stay as given until `Options.parse`."""
+    for option in fields(Options):
+        if option.name not in config and option.name not in skip:
+            description = option.metadata["doc"]
+            config.declare(option.name, ConfigValue(option.default, description=description))

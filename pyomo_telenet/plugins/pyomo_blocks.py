@@ -1,0 +1,122 @@
+"""Blocks solved by any Pyomo solver, each as a small model with mutable costs."""
+
+import logging
+import math
+from collections.abc import Mapping
+from io import StringIO
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.common.log import LoggingIntercept
+
+from pyomo_telenet.blocks.solver import (
+    INFEASIBLE,
+    NOTHING_PROVEN,
+    BlockFailure,
+    BlockSolution,
+    Loader,
+    cost_scale,
+)
+from pyomo_telenet.common.arrays import Vector
+from pyomo_telenet.common.errors import OptionError, near_match
+from pyomo_telenet.common.program import LinearProgram
+
+_Condition = pyo.TerminationCondition
+_SOLVED = (_Condition.optimal, _Condition.globallyOptimal)
+_UNBOUNDED = (_Condition.unbounded, _Condition.infeasibleOrUnbounded)
+_CUT_SHORT = (
+    _Condition.feasible,
+    _Condition.intermediateNonInteger,
+    _Condition.maxEvaluations,
+    _Condition.maxIterations,
+    _Condition.maxTimeLimit,
+    _Condition.noSolution,
+)
+
+
+def pyomo_loader(name: str, options: Mapping[str, Any]) -> Loader:
+    with LoggingIntercept(StringIO(), "pyomo", logging.WARNING):  # it logs a traceback
+        is_available = pyo.SolverFactory(name).available(exception_flag=False)
+    if not is_available:
+        hint = near_match(name, {"auto", *pyo.SolverFactory} - {name})
+        raise OptionError(f"Option 'block_solver': no Pyomo solver {name!r} is available.{hint}")
+    return lambda _, program: _PyomoSolver(program, name, options)
+
+
+class _PyomoSolver:
+    def __init__(self, program: LinearProgram, name: str, options: Mapping[str, Any]) -> None:
+        self._name, self._is_mip = name, bool(program.integer.any())
+        self._model = _block_model(program)
+        self._solver = pyo.SolverFactory(name)
+        for option, value in options.items():
+            self._solver.options[option] = value
+
+    def close(self) -> None:
+        """Pyomo's solvers hold nothing between solves that needs freeing."""
+
+    def solve(self, cost: Vector, time_limit: float) -> BlockSolution:
+        model, scale = self._model, cost_scale(cost)
+        model.cost.store_values(dict(enumerate((scale * cost).tolist())), check=False)
+        try:
+            if hasattr(self._solver, "set_instance") and not hasattr(self._solver, "config"):
+                self._solver.set_instance(model)  # the older persistent solvers see no change
+            seconds = math.ceil(min(time_limit, 1e6))  # some take whole seconds only
+            results = self._solver.solve(model, load_solutions=False, timelimit=seconds)
+        except Exception as cause:
+            raise BlockFailure(f"{self._name} raised {cause!r}") from cause
+        condition = results.solver.termination_condition
+        if condition == _Condition.infeasible:
+            return INFEASIBLE
+        if condition in _UNBOUNDED:
+            return NOTHING_PROVEN
+        if condition not in _SOLVED + _CUT_SHORT:
+            raise BlockFailure(f"{self._name} ended with {condition}")
+
+        has_point = condition not in (_Condition.intermediateNonInteger, _Condition.noSolution)
+        point = self._point(results) if has_point and len(results.solution) else None
+        if not self._is_mip:
+            if condition in _SOLVED and point is not None:
+                return BlockSolution(point=point, bound=float(cost @ point))
+            return NOTHING_PROVEN
+        # For a MIP, "optimal" means within the solver's gap: only the bound it reports is a proof.
+        bound = results.problem.lower_bound
+        if isinstance(bound, Real) and math.isfinite(bound):
+            return BlockSolution(point=point, bound=float(bound) / scale)
+        if condition in _SOLVED:
+            raise BlockFailure(f"{self._name} reported no bound")
+        return BlockSolution(point=point, bound=-math.inf)
+
+    def _point(self, results: Any) -> Vector:
+        for variable in self._model.x.values():
+            variable.value = None
+        results.solver.status = pyo.SolverStatus.ok  # the guard checks the point itself
+        self._model.solutions.load_from(results)
+        return np.array([variable.value or 0.0 for variable in self._model.x.values()], dtype=float)
+
+
+def _block_model(program: LinearProgram) -> Any:
+    def finite(bound: Any) -> float | None:
+        return float(bound) if math.isfinite(bound) else None
+
+    def row(model: Any, i: int) -> Any:
+        lower, upper = finite(program.row_lower[i]), finite(program.row_upper[i])
+        entries = slice(program.matrix.indptr[i], program.matrix.indptr[i + 1])
+        terms = program.matrix.data[entries].tolist(), program.matrix.indices[entries].tolist()
+        body = sum(a * model.x[j] for a, j in zip(*terms, strict=True))
+        if lower == upper:
+            return pyo.Constraint.Skip if lower is None else body == lower
+        return lower, body, upper
+
+    model = pyo.ConcreteModel("block")
+    columns = range(program.column_count)
+    model.x = pyo.Var(
+        columns,
+        domain=lambda _, j: pyo.Integers if program.integer[j] else pyo.Reals,
+        bounds=lambda _, j: (finite(program.lower[j]), finite(program.upper[j])),
+    )
+    model.cost = pyo.Param(columns, initialize=0.0, mutable=True)
+    model.rows = pyo.Constraint(range(program.row_count), rule=row)
+    model.objective = pyo.Objective(expr=sum(model.cost[j] * model.x[j] for j in columns))
+    return model

@@ -1,0 +1,64 @@
+"""The result of `solve`, in the model's own sense."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from pyomo_telenet.common.stopping import StopReason
+from pyomo_telenet.decomposition.outcome import Progress, Status, relative_gap
+from pyomo_telenet.plugins.structure import Structure
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Result:
+    """What a run found, and why it stopped.
+
+    Attributes:
+        objective: the value of the best point, or None if there is no point.
+        bound: no feasible point is better. It is rounded towards the optimum where the objective
+            is whole, and infinite if nothing is proven or the model is infeasible.
+        dual_value: the best value of the dual function, as computed.
+        multipliers: coupling row -> its multiplier there, signed as Pyomo's `dual` Suffix.
+        values: unfixed variable -> its value at the best point; empty if there is no point.
+        evaluations: oracle calls.
+        history: the progress after each call, thinned in a long run.
+    """
+
+    status: Status
+    stop_reason: StopReason
+    objective: float | None
+    bound: float
+    dual_value: float
+    multipliers: Mapping[Any, float]
+    values: Mapping[Any, float]
+    evaluations: int
+    history: list[Progress]
+    seconds: float
+    structure: Structure
+
+    @property
+    def gap(self) -> float | None:
+        """`abs(objective - bound) / max(1, abs(objective))`, or None if there is no point."""
+        return relative_gap(self.objective, self.bound)
+
+    def __repr__(self) -> str:
+        numbers = {
+            name: getattr(self, name) for name in ("objective", "bound", "gap", "dual_value")
+        }
+        shown = ", ".join(f"{k}={v if v is None else format(v, '.8g')}" for k, v in numbers.items())
+        return (
+            f"Result(status={self.status}, stop_reason={self.stop_reason}, {shown}, "
+            f"evaluations={self.evaluations}, seconds={self.seconds:.2f})"
+        )
+
+
+def in_model_sense(progress: Progress, sign: float) -> Progress:
+    if sign > 0:
+        return progress
+    return replace(
+        progress,
+        value=0.0 - progress.value,
+        dual_value=0.0 - progress.dual_value,
+        bound=0.0 - progress.bound,
+        objective=None if progress.objective is None else 0.0 - progress.objective,
+    )

@@ -1,0 +1,131 @@
+"""`solve`: read a model, run the engine, and bring the results back to the model's own terms."""
+
+import logging
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from pyomo.common.collections import ComponentMap
+
+from pyomo_telenet.blocks.choice import BUILT_IN, solver_line
+from pyomo_telenet.blocks.solver import Loader
+from pyomo_telenet.common.errors import OptionError
+from pyomo_telenet.common.stopping import Clock
+from pyomo_telenet.decomposition.engine import decompose
+from pyomo_telenet.decomposition.outcome import Outcome, Progress, Status
+from pyomo_telenet.decomposition.settings import Settings
+from pyomo_telenet.dual.registry import method_named
+from pyomo_telenet.plugins.callable_blocks import function_loader
+from pyomo_telenet.plugins.coupling import SplitModel, split_model
+from pyomo_telenet.plugins.iteration_table import IterationTable
+from pyomo_telenet.plugins.loading import first_broken_row, load, variable_values
+from pyomo_telenet.plugins.matrix_form import MatrixForm
+from pyomo_telenet.plugins.multipliers import Multipliers, start_vector
+from pyomo_telenet.plugins.options import Options
+from pyomo_telenet.plugins.parsing import options_mapping
+from pyomo_telenet.plugins.pyomo_blocks import pyomo_loader
+from pyomo_telenet.plugins.relaxation import relaxation_of
+from pyomo_telenet.plugins.result import Result, in_model_sense
+from pyomo_telenet.plugins.structure import Structure, summarize
+
+logger = logging.getLogger(__name__)
+
+
+class Run(NamedTuple):
+    result: Result
+    form: MatrixForm
+
+
+def solve(model: Any, **options: Any) -> Result:
+    """Bound a linear Pyomo model by Lagrangian relaxation, and load the best point found.
+
+    The model may be transformed or not, and keeps its structure. The options are those of
+    `SolverFactory("lagrangian")`; docs/options.md lists them. Ctrl-C returns the best so far.
+
+    Raises:
+        ModelError: the model is not linear, or has a NaN.
+        OptionError: an option, or a row that one names, is unknown or wrong.
+    """
+    return run(model, Options.parse(options)).result
+
+
+def run(model: Any, options: Options) -> Run:
+    clock = Clock(options.time_limit)
+    split = split_model(model, options.coupling, options.blocks)
+    form, structure = split.form, summarize(split)
+    settings, loaders = _settings(split, options), _loaders(split, options, clock)
+    if not structure.coupling and options.coupling is None and split.partition.blocks:
+        logger.warning(
+            "No row is relaxed, so each connected part of the model is one block. "
+            "Name the coupling rows with the option 'coupling' or a Suffix of that name."
+        )
+    table = IterationTable(structure) if options.tee else None
+
+    def observe(progress: Progress) -> object:
+        progress = in_model_sense(progress, form.sign)
+        if table is not None:
+            table.add(progress)
+        return options.callback is not None and options.callback(progress)
+
+    observer = observe if table or options.callback else None
+    with clock.catching_ctrl_c():
+        outcome = decompose(form.program, split.partition, loaders, settings, clock, observer)
+        result = _result(split, outcome, structure, clock)
+        if options.load_solutions:
+            load(model, result)
+    if table is not None:
+        table.finish(result)
+    return Run(result, form)
+
+
+def _settings(split: SplitModel, options: Options) -> Settings:
+    relaxation = relaxation_of(split.model)
+    earlier = None
+    if relaxation is not None and isinstance(options.start, str) and options.start == "auto":
+        relaxed = set(split.coupling_rows)
+        stored = {row: y for row, y in relaxation.multipliers().items() if y and row in relaxed}
+        earlier = start_vector(split, stored) if stored else None
+    start, target = options.start, options.target_bound
+    return Settings(
+        method=method_named(options.method),
+        start=start if isinstance(start, str) else start_vector(split, start),  # type: ignore[arg-type]
+        earlier_multipliers=earlier,
+        heuristics=options.heuristics,
+        max_evaluations=options.max_evaluations,
+        rel_gap=options.rel_gap,
+        target_bound=None if target is None else split.form.sign * target,
+        block_time_limit=options.block_time_limit,
+        seed=options.seed,
+    )
+
+
+def _loaders(split: SplitModel, options: Options, clock: Clock) -> list[Loader]:
+    choice, own_options = options.block_solver, options_mapping(options.block_solver_options)
+    if not isinstance(choice, str):
+        if own_options:
+            raise OptionError("block_solver_options needs a block_solver by name, not a function.")
+        choice = function_loader(choice, split)
+    elif choice not in BUILT_IN:
+        choice = pyomo_loader(choice, own_options)
+    return solver_line(choice, own_options, clock)
+
+
+def _result(split: SplitModel, outcome: Outcome, structure: Structure, clock: Clock) -> Result:
+    form = split.form
+    values = ComponentMap() if outcome.point is None else variable_values(form, outcome.point)
+    if outcome.point is not None and (row := first_broken_row(form, outcome.point, values)):
+        logger.warning("The best point is dropped: evaluated by Pyomo, it breaks the row %r.", row)
+        outcome = replace(outcome, status=Status.no_solution, objective=None)
+        values = ComponentMap()
+    return Result(
+        status=outcome.status,
+        stop_reason=outcome.stop_reason,
+        objective=None if outcome.objective is None else form.sign * outcome.objective + 0.0,
+        bound=form.sign * outcome.bound + 0.0,
+        dual_value=form.sign * outcome.dual_value + 0.0,
+        multipliers=Multipliers(split, outcome.multipliers),
+        values=values,
+        evaluations=outcome.evaluations,
+        history=[in_model_sense(progress, form.sign) for progress in outcome.history],
+        seconds=clock.elapsed,
+        structure=structure,
+    )

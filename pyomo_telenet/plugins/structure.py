@@ -1,0 +1,104 @@
+"""A summary of how a model splits: its blocks by family, and its coupling rows."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from pyomo.environ import Suffix
+
+from pyomo_telenet.common.tables import text_table
+from pyomo_telenet.plugins.coupling import SplitModel, split_model
+
+
+class Family(NamedTuple):
+    """Blocks of one kind, and their sizes in all. `largest` counts the variables of one block."""
+
+    name: str
+    blocks: int
+    variables: int
+    integers: int
+    rows: int
+    largest: int
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Structure:
+    """Prints as two tables.
+
+    Attributes:
+        families: the blocks, grouped by the Vars in them or by a `block_family` Suffix.
+        coupling: the number of relaxed rows of each Constraint, by its name.
+    """
+
+    families: tuple[Family, ...]
+    coupling: dict[str, int]
+
+    @property
+    def block_count(self) -> int:
+        return sum(family.blocks for family in self.families)
+
+    @property
+    def coupling_count(self) -> int:
+        return sum(self.coupling.values())
+
+    def __repr__(self) -> str:
+        header = ["Family", "Blocks", "Variables", "Integer", "Rows", "Largest"]
+        parts = [f"Blocks: {self.block_count}. Coupling rows: {self.coupling_count}."]
+        if self.families:
+            parts.append(text_table(header, self.families))
+        if self.coupling:
+            parts.append(text_table(["Coupling", "Rows"], self.coupling.items()))
+        return "\n\n".join(parts)
+
+
+def structure(model: Any, coupling: Any = None, blocks: Any = None) -> Structure:
+    """Show how `solve` would split the model, given the same options. The model is not changed."""
+    return summarize(split_model(model, coupling, blocks))
+
+
+def summarize(split: SplitModel) -> Structure:
+    partition, count = split.partition, split.partition.block_count
+    suffix = split.model.component("block_family")
+    labels = suffix if suffix is not None and suffix.ctype is Suffix else {}
+    names = _family_names(split, labels)
+    variables = np.bincount(partition.column_block, minlength=count)
+    integers = np.bincount(partition.column_block[split.form.program.integer], minlength=count)
+    rows = np.bincount(partition.row_block[partition.row_block >= 0], minlength=count)
+
+    members: dict[str, list[int]] = {name: [] for name in sorted(map(str, labels.values()))}
+    for block, name in enumerate(names):
+        members.setdefault(name, []).append(block)
+    families = [
+        Family(
+            name,
+            len(blocks),
+            variables=int(variables[blocks].sum()),
+            integers=int(integers[blocks].sum()),
+            rows=int(rows[blocks].sum()),
+            largest=int(variables[blocks].max(initial=0)),
+        )
+        for name, blocks in members.items()
+    ]
+    by_component = Counter(row.parent_component() for row in split.coupling_rows)
+    coupling: Counter[str] = Counter()
+    for component, size in by_component.items():
+        coupling[_without_indices(component.name)] += size
+    return Structure(families=tuple(families), coupling=dict(coupling))
+
+
+def _family_names(split: SplitModel, labels: Any) -> list[str]:
+    """Name each block after the labels of its variables, or else after their Vars."""
+    by_id = {id(component): str(label) for component, label in labels.items()}
+    found: list[dict[str, None]] = [{} for _ in range(split.partition.block_count)]
+    for variable, block in zip(split.form.variables, split.partition.column_block, strict=True):
+        var = variable.parent_component()
+        if id(var) not in by_id:
+            by_id[id(var)] = _without_indices(var.name)
+        found[block][by_id.get(id(variable)) or by_id[id(var)]] = None
+    return [", ".join(list(names)[:4]) + (", ..." if len(names) > 4 else "") for names in found]
+
+
+def _without_indices(name: str) -> str:
+    return re.sub(r"\[.*?\](?=\.)", "[*]", name)

@@ -1,0 +1,147 @@
+"""The transformation `telenet.lagrangian`: move the coupling rows into the objective.
+
+    min f(x) + sum of multiplier[r] * (side of r - body of r),  over the rows that remain
+
+With multipliers signed as Pyomo's duals, the same expression serves for a maximum.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+from pyomo.common.gc_manager import PauseGC
+from pyomo.core.base.constraint import ConstraintData
+from pyomo.core.base.transformation import ReverseTransformationToken, Transformation
+from pyomo.environ import Block, Constraint, Objective, Param, Reals, Reference, Var, minimize
+
+from pyomo_telenet.common.errors import ModelError, OptionError, near_match
+from pyomo_telenet.plugins.relaxation import BLOCK_NAME, Relaxation, relaxation_of
+
+if TYPE_CHECKING:
+    from pyomo_telenet.plugins.coupling import SplitModel
+
+_OPTIONS = ("coupling", "blocks", "reverse")
+
+
+class LagrangianRelaxation(Transformation):
+    """Deactivates the coupling rows and the objective, and adds `model.lagrangian`.
+
+    That Block has a mutable Param `multiplier`, the relaxed `objective`, the printable
+    `structure`, and a `block[k]` for each block, which refers to its `variables` and `rows`.
+
+    Options:
+        coupling, blocks: as for the solver.
+        reverse: the token that `apply_to` returned, to restore the model.
+    """
+
+    def apply_to(self, model: Any, **options: Any) -> ReverseTransformationToken | None:
+        _check(options)
+        if options.get("reverse") is not None:
+            self._reverse(model, options["reverse"])
+            return None
+        _relax(_split(model, options))
+        return ReverseTransformationToken(type(self), model, [model], {})
+
+    def create_using(self, model: Any, **options: Any) -> Any:
+        _check(options)
+        if options.get("reverse") is not None:
+            self._check_token(model, options["reverse"])
+            clone = model.clone()
+            _restore(clone)
+            return clone
+        # Pyomo carries the options over to the clone, which works for plain lists of rows.
+        split = _split(model, options)
+        rows = {"blocks": split.groups} if split.groups else {"coupling": split.coupling_rows}
+        return super().create_using(model, **rows)
+
+    def _apply_to(self, model: Any, **options: Any) -> None:
+        self.apply_to(model, **options)
+
+    def _reverse(self, model: Any, token: Any) -> None:
+        self._check_token(model, token)
+        _restore(model)
+
+    def _check_token(self, model: Any, token: Any) -> None:
+        if not isinstance(token, ReverseTransformationToken):
+            raise OptionError(f"'reverse' takes the token that apply_to returned, not {token!r}.")
+        try:
+            token.check_token_valid(type(self), model, None)
+        except (ValueError, NotImplementedError):
+            raise OptionError(
+                "The 'reverse' token is of another model or transformation."
+            ) from None
+        if relaxation_of(model) is None:
+            raise OptionError("The 'reverse' token has been used: the model is not relaxed.")
+
+
+def _check(options: dict[str, Any]) -> None:
+    for name in options:
+        if name not in _OPTIONS:
+            raise OptionError(
+                f"The transformation has no option {name!r}; it has {', '.join(_OPTIONS)}."
+                + near_match(name, _OPTIONS)
+            )
+
+
+def _split(model: Any, options: dict[str, Any]) -> "SplitModel":
+    from pyomo_telenet.plugins.coupling import split_model
+
+    split = split_model(model, options.get("coupling"), options.get("blocks"))
+    if hasattr(model, BLOCK_NAME) and relaxation_of(model) is None:
+        raise ModelError(
+            f"The model already has a component {BLOCK_NAME!r}, a name that the transformation "
+            "needs. Rename it, or call the solver without the transformation."
+        )
+    return split
+
+
+def _relax(split: "SplitModel") -> None:
+    """Build the new Block in full before the model is touched."""
+    from pyomo_telenet.plugins.structure import summarize
+
+    model, form, rows = split.model, split.form, split.coupling_rows
+    sides = [_sides(row) for row in rows]
+    with PauseGC():
+        relaxed = Block(concrete=True)
+        keys = [key for entries in sides for key in entries]
+        relaxed.multiplier = Param(keys, initialize=0.0, mutable=True, within=Reals)
+        prices = sum(
+            relaxed.multiplier[key] * (side - row.body)
+            for row, entries in zip(rows, sides, strict=True)
+            for key, side in entries.items()
+            if side is not None
+        )
+        original = form.objective
+        relaxed.objective = Objective(
+            expr=prices if original is None else original.expr + prices,
+            sense=minimize if original is None else original.sense,
+        )
+        parts = split.partition.every_block()
+        relaxed.block = Block(range(len(parts)))
+        for block, part in zip(relaxed.block.values(), parts, strict=True):
+            block.variables = Reference([form.variables[j] for j in part.columns], ctype=Var)
+            block.rows = Reference([form.rows[i] for i in part.rows], ctype=Constraint)
+        relaxed.structure = summarize(split)
+        entries = [(row, tuple(keys)) for row, keys in zip(rows, sides, strict=True)]
+        relaxed._relaxation = Relaxation(relaxed, original, entries, split.groups)
+
+    _restore(model)
+    model.add_component(BLOCK_NAME, relaxed)
+    for component in rows if original is None else [*rows, original]:
+        component.deactivate()
+
+
+def _restore(model: Any) -> None:
+    if (relaxation := relaxation_of(model)) is None:
+        return
+    was_in_use = relaxation.block.objective.active
+    model.del_component(relaxation.block)
+    for row in relaxation.rows:
+        row.activate()
+    if relaxation.objective is not None and was_in_use:
+        relaxation.objective.activate()
+
+
+def _sides(row: ConstraintData) -> dict[str, Any]:
+    """A row's keys in `multiplier`, each with the side that it prices."""
+    if row.has_lb() and row.has_ub() and not row.equality:
+        return {f"{row.name}.lower": row.lower, f"{row.name}.upper": row.upper}
+    return {row.name: row.upper if row.has_ub() else row.lower if row.has_lb() else None}
