@@ -1,0 +1,94 @@
+"""Check the values in one row of a table, or on one node or edge of a graph."""
+
+import math
+from collections.abc import Callable, Collection, Mapping
+from numbers import Real
+from typing import Any, NamedTuple
+
+# Counts become coefficients and bounds, which floating point must hold exactly.
+LARGEST_COUNT = 10**9
+LARGEST_AMOUNT = 1e14
+
+
+class Column(NamedTuple):
+    """`parse` raises ValueError with what it expected."""
+
+    parse: Callable[[Any], Any]
+    is_required: bool = True
+    default: Any = None
+
+
+def optional(parse: Callable[[Any], Any], default: Any = None) -> Column:
+    return Column(parse, is_required=False, default=default)
+
+
+def text(value: Any) -> str:
+    if not isinstance(value, str) or not value.strip():
+        raise ValueError("a name, as text")
+    if any("\ud800" <= letter <= "\udfff" for letter in value):
+        raise ValueError("valid Unicode text")
+    return value
+
+
+def coordinate(value: Any) -> float:
+    return _number(value, -LARGEST_AMOUNT, LARGEST_AMOUNT, "a finite number")
+
+
+def amount(value: Any) -> float:
+    return _number(value, 0, LARGEST_AMOUNT, f"a number from 0 to {LARGEST_AMOUNT:g}")
+
+
+def count(value: Any, least: int = 0) -> int:
+    wanted = f"a whole number from {least} to {LARGEST_COUNT:g}"
+    if _number(value, least, LARGEST_COUNT, wanted) != math.floor(value):
+        raise ValueError(wanted)
+    return int(value)
+
+
+def positive_count(value: Any) -> int:
+    return count(value, least=1)
+
+
+def one_of(choices: Collection[str]) -> Callable[[Any], str]:
+    def parse(value: Any) -> str:
+        if not isinstance(value, str) or value not in choices:
+            raise ValueError("one of " + ", ".join(choices))
+        return value
+
+    return parse
+
+
+def parse_row(
+    columns: Mapping[str, Column], row: Mapping[str, Any], faults: list[str]
+) -> dict[str, Any]:
+    """Return the known columns, with defaults filled in. What is wrong goes to `faults`."""
+    values = {}
+    for name, column in columns.items():
+        if (given := row.get(name)) is None:
+            values[name] = column.default
+            if column.is_required:
+                faults.append(f"{name!r} is missing")
+            continue
+        try:
+            values[name] = column.parse(given)
+        except ValueError as wanted:
+            shown = "NaN" if isinstance(given, float) and math.isnan(given) else repr(given)
+            faults.append(f"{name!r} must be {wanted}, not {shown:.60}")
+    return values
+
+
+def fault_list(subject: object, faults: list[str], most: int = 30) -> str:
+    """One message for all the faults of a file or graph."""
+    if len(faults) == 1:
+        return f"{subject}: {faults[0]}"
+    more = [f"and {len(faults) - most} more"] if len(faults) > most else []
+    return "\n  ".join([f"{subject}: {len(faults)} faults:", *faults[:most], *more])
+
+
+def _number(value: Any, least: float, most: float, wanted: str) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise ValueError(wanted)
+    number: Any = value
+    if not least <= number <= most:
+        raise ValueError(wanted)
+    return number if type(number) is int else float(number)

@@ -1,0 +1,85 @@
+"""A network as plain records: what the model, the plan and its check are made from."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+Node = str | int
+
+
+class Stage(NamedTuple):
+    """One MUX or ELO node."""
+
+    node: Node
+    equipment: str
+    modularity: int
+    spare: int
+    cost: float
+
+    def ports(self, lower: "Stage") -> int:
+        """How many modules of the stage below fit on one module of this."""
+        return self.modularity // lower.modularity
+
+    def free_ports(self, lower: "Stage") -> int:
+        """How many fit on what is there already."""
+        return max(0, self.spare - lower.spare) // lower.modularity
+
+
+class End(NamedTuple):
+    """One end of a front, with its stages from the DID outwards."""
+
+    station: str
+    did: Node
+    stages: tuple[Stage, ...]
+    dio: Node
+
+    @property
+    def nodes(self) -> list[Node]:
+        return [self.did, *(stage.node for stage in self.stages), self.dio]
+
+    @property
+    def elo(self) -> Node:
+        return self.stages[-1].node
+
+
+class Front(NamedTuple):
+    name: str
+    kind: str
+    fibre: str
+    ends: tuple[End, End]
+
+    @property
+    def stations(self) -> tuple[str, str]:
+        return self.ends[0].station, self.ends[1].station
+
+    @property
+    def directions(self) -> tuple[tuple[End, End], tuple[End, End]]:
+        return self.ends, (self.ends[1], self.ends[0])
+
+
+class Duct(NamedTuple):
+    """The fibres of one kind between two stations. Multimode cable cannot be bought."""
+
+    start: str
+    end: str
+    spare: int
+    cable_pairs: int = 0
+    cable_cost: float = 0.0
+    max_cables: int | None = 0
+
+    @property
+    def stations(self) -> tuple[str, str]:
+        return self.start, self.end
+
+    @property
+    def directions(self) -> tuple[tuple[str, str], tuple[str, str]]:
+        return (self.start, self.end), (self.end, self.start)
+
+
+@dataclass(frozen=True)
+class Layout:
+    name: str
+    fibre_weight: float
+    stations: list[str]
+    fronts: list[Front]
+    ducts: dict[str, list[Duct]]  # by kind of fibre
+    demands: dict[tuple[str, str], int]  # none is zero

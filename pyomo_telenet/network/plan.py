@@ -1,0 +1,86 @@
+"""A plan: what to buy, where its fibres run, and how each demand is carried."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from pyomo_telenet.common.files import FilePath
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Record:
+    """`extra` keeps the keys of a file that this version does not know."""
+
+    extra: Mapping[str, Any] = field(default_factory=dict, repr=False, hash=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Modules(_Record):
+    front: str
+    station: str
+    equipment: str
+    count: int
+    unit_cost: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cables(_Record):
+    start: str
+    end: str
+    count: int
+    unit_cost: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fibres(_Record):
+    """New fibre pairs of a front, along a path of stations joined by ducts."""
+
+    front: str
+    path: tuple[str, ...]
+    pairs: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Route(_Record):
+    """Systems of one demand, and the fronts that they cross in order."""
+
+    start: str
+    end: str
+    systems: int
+    fronts: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Plan(_Record):
+    """Prints as a shopping list. No plan for the network costs less than `lower_bound`."""
+
+    cost: float
+    lower_bound: float | None = None
+    network: str | None = None
+    modules: tuple[Modules, ...]
+    cables: tuple[Cables, ...]
+    fibres: tuple[Fibres, ...]
+    routes: tuple[Route, ...]
+
+    @property
+    def gap(self) -> float | None:
+        """The share of the cost that a better plan could save at most; None without a bound."""
+        if self.lower_bound is None:
+            return None
+        return max(0.0, self.cost - self.lower_bound) / max(1.0, self.cost)
+
+    def write(self, path: FilePath) -> None:
+        """Write `telenet-plan/1` JSON, whole or not at all."""
+        from pyomo_telenet.network.plan_file import write_plan
+
+        write_plan(self, path)
+
+    def __str__(self) -> str:
+        from pyomo_telenet.network.shopping_list import shopping_list
+
+        return shopping_list(self)
+
+    def __repr__(self) -> str:
+        return (
+            f"Plan(network={self.network!r}, cost={self.cost:.8g}, lower_bound={self.lower_bound})"
+        )
