@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Generator, Sequence
+from enum import Enum, auto
 
 import numpy as np
 
@@ -22,6 +23,12 @@ COLD_STEP = 0.3
 WARM_STEP = 0.01
 USEFUL_SHRINKAGE = 0.8
 LARGEST_MULTIPLIER = 1e100
+
+
+class _Verdict(Enum):
+    converged = auto()
+    lacks_proof = auto()  # the blocks have no better points, but their bounds do not show it
+    go_on = auto()
 
 
 class Ascent:
@@ -71,12 +78,12 @@ class Ascent:
             if record.reaches_target(evaluator.promised_value):
                 evaluator.prove()
             if record.evaluations >= next_test or self._master.pool.waiting > self._master.capacity:
-                if self._test():
-                    return True
+                if (verdict := self._test()) is not _Verdict.go_on:
+                    return verdict is _Verdict.converged
                 next_test = max(record.evaluations + TEST_INTERVAL, (1 + TEST_SHARE) * next_test)
             yield
 
-    def _test(self) -> bool:
+    def _test(self) -> _Verdict:
         """Compare the record with the master LP. Try that LP's duals while they narrow the gap."""
         if self._is_unproven():
             self._evaluator.prove()
@@ -84,14 +91,16 @@ class Ascent:
         while (combination := self._combine()) and not self._has_converged(combination):
             gap = combination.value - self._record.dual_value
             if gap > USEFUL_SHRINKAGE * last_gap:
-                return False
-            self._try_duals(combination)
+                return _Verdict.go_on
+            evaluation = self._try_duals(combination)
             if self._has_converged(combination):
-                return True
+                break
+            if not self._master.pool.waiting and evaluation and not evaluation.is_final:
+                return _Verdict.lacks_proof
             if gap == math.inf or not self._master.pool.waiting:
-                return False
+                return _Verdict.go_on
             last_gap = gap
-        return combination is not None
+        return _Verdict.go_on if combination is None else _Verdict.converged
 
     def _finish(self) -> Generator[None, None, StopReason]:
         """Go on from the master LP's duals alone, as long as they lead to new block solutions.
@@ -127,11 +136,11 @@ class Ascent:
             self._record.offer(combination.point, "rounding")
         return combination
 
-    def _try_duals(self, combination: Combination) -> None:
-        if combination.value == math.inf:
-            self._evaluator.test_feasibility(combination.duals)
-        else:
-            self._evaluator.evaluate(combination.duals)
+    def _try_duals(self, combination: Combination) -> Evaluation | None:
+        if combination.value < math.inf:
+            return self._evaluator.evaluate(combination.duals)
+        self._evaluator.test_feasibility(combination.duals)
+        return None
 
     def _has_converged(self, combination: Combination) -> bool:
         return self._record.is_within(self._tolerance, combination.value, self._record.dual_value)

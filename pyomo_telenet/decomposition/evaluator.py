@@ -80,17 +80,19 @@ class Evaluator:
             self._unproven = evaluation, seconds
         try:
             self._record.note_evaluation(evaluation.multipliers, evaluation.value)
-        finally:  # even if that ends the run
-            if self._settings.heuristics and evaluation.is_complete:
-                self._offer(evaluation.point)
+        except Stop:
+            self._offer(evaluation)  # the last call's point counts too
+            raise
+        self._offer(evaluation)
         return evaluation
 
     def _patience(self, seconds: float) -> Patience:
         return Patience(min(seconds, self._most_seconds), self._most_seconds)
 
-    def _offer(self, point: Vector) -> None:
-        if self._lagrangian.coupling.satisfies_rows(point):
-            self._record.offer(point, "blocks")
+    def _offer(self, evaluation: Evaluation) -> None:
+        is_wanted = self._settings.heuristics and evaluation.is_complete
+        if is_wanted and self._lagrangian.coupling.satisfies_rows(evaluation.point):
+            self._record.offer(evaluation.point, "blocks")
 
     def _check_limits(self) -> None:
         # The first call is always made: even with no time it gives the variable bounds' bound.

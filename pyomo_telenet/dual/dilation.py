@@ -88,7 +88,7 @@ class _Probe:
         value, subgradient = yield image
         if value == -math.inf:
             # A direction back to the domain has no length of its own: match the slopes inside.
-            return derivative * subgradient * (self._last_length / _norm(subgradient))
+            return derivative * subgradient * (self._last_length / (_norm(subgradient) or 1.0))
         if value - 1e-12 * abs(value) > self._record:
             self._record, self._idle_searches = value, 0
         if not self._mirrors.free_part(image, subgradient).any():

@@ -66,8 +66,10 @@ def maximize(
     best = Maximum(start.point, -math.inf, 0)
 
     def is_proven() -> bool:
-        allowed = tolerance * max(1.0, abs(best.value))
-        return best.value > -math.inf and planes.possible_gain(best.x, best.value, clock) <= allowed
+        if best.value == -math.inf:
+            return False
+        gain = planes.possible_gain(best.x, best.value, clock) / max(1.0, abs(best.value))
+        return -1e-6 <= gain <= tolerance  # planes below the best value are of no concave function
 
     try:
         with clock.catching_ctrl_c():

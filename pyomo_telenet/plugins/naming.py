@@ -71,7 +71,7 @@ class RowFinder:
         pattern = re.sub(r"(?<=[\[,])\s*:\s*(?=[\],])", "*", name)  # a slice, as Python writes it
         try:
             return list(ComponentUID(pattern).list_components(self._model))
-        except (OSError, LookupError, TypeError, ValueError, AttributeError):  # not a name at all
+        except Exception:  # its parser answers text that is no name with many kinds of error
             return []
 
     @cached_property

@@ -84,7 +84,7 @@ def split_names(text: str) -> list[str]:
             names.append("")
         else:
             names[-1] += piece
-    return [name.strip() for name in names if name.strip()]
+    return [re.sub(r"^(['\"])(.*)\1$", r"\2", name.strip()) for name in names if name.strip()]
 
 
 def options_mapping(options: Any) -> dict[str, Any]:

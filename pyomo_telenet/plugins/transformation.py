@@ -119,6 +119,9 @@ def _relax(split: "SplitModel") -> None:
         for block, part in zip(relaxed.block.values(), parts, strict=True):
             block.variables = Reference([form.variables[j] for j in part.columns], ctype=Var)
             block.rows = Reference([form.rows[i] for i in part.rows], ctype=Constraint)
+        # Each member is active, but writers must not descend into them: some would write the rows
+        # twice, and others refuse to.
+        relaxed.block._active = False
         relaxed.structure = summarize(split)
         entries = [(row, tuple(keys)) for row, keys in zip(rows, sides, strict=True)]
         relaxed._relaxation = Relaxation(relaxed, original, entries, split.groups)

@@ -52,7 +52,7 @@ class Walk:
         point = self._recreate(lower, upper, limit + TRIM_ALLOWANCE * share, clock)
         if point is None or program.objective(point := self._trim(point, clock)) > limit:
             return None
-        if program.objective(point) >= best - 1e-9 * abs(best):
+        if program.objective(point) >= best - 1e-9 * abs(best - program.offset):
             self._point = point
             return None
         whole = self._finish(point, best, clock)

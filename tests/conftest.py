@@ -1,0 +1,30 @@
+import pytest
+from hypothesis import HealthCheck, settings
+
+from models import assignment
+from tests.support.commands import scratch_project
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def instance():
+    """A small assignment problem whose LP value, dual value and optimum all differ."""
+    return assignment.generate(agents=3, jobs=11, seed=4)
+
+
+@pytest.fixture
+def model(instance):
+    return assignment.build(instance)
+
+
+@pytest.fixture
+def project(tmp_path):
+    return scratch_project(tmp_path)

@@ -1,0 +1,120 @@
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+
+import pyomo_telenet as tn
+from models import assignment
+from pyomo_telenet.common.highs import Highs
+from pyomo_telenet.common.stopping import Clock
+from pyomo_telenet.decomposition.heuristics.clusters import clusters
+from pyomo_telenet.decomposition.heuristics.diving import Diver
+from pyomo_telenet.decomposition.heuristics.merging import merge_equal_variables
+from pyomo_telenet.decomposition.heuristics.repair import repair
+from pyomo_telenet.decomposition.record import HISTORY_LENGTH, Record
+from pyomo_telenet.decomposition.settings import Settings
+from tests.support.peers import assert_feasible, highs_optimum
+from tests.support.programs import all_points, program
+
+
+@pytest.mark.parametrize("sense", ["minimize", "maximize"])
+def test_an_assignment_comes_near_its_optimum(sense):
+    model = assignment.build(assignment.generate(4, 20, seed=2), sense)
+    assert tn.solve(model).objective == pytest.approx(highs_optimum(model), rel=0.01)
+    assert_feasible(model)
+
+
+def test_a_model_whose_decisions_have_no_cost():
+    sizes = [9, 8, 7, 6, 5, 5, 4, 3, 2, 1]  # five bins of 10 need a perfect fit
+    model = pyo.ConcreteModel()
+    model.put = pyo.Var(range(10), range(7), domain=pyo.Binary)
+    model.open = pyo.Var(range(7), domain=pyo.Binary)
+    model.bins = pyo.Objective(expr=sum(model.open.values()))
+    model.coupling = pyo.Constraint(range(10), rule=lambda m, i: sum(m.put[i, :]) == 1)
+    model.fits = pyo.Constraint(
+        range(7),
+        rule=lambda m, b: sum(s * m.put[i, b] for i, s in enumerate(sizes)) <= 10 * m.open[b],
+    )
+    result = tn.solve(model)
+    assert (result.status, result.objective) == ("optimal", 5)
+
+
+def test_no_mip_has_more_than_half_of_the_integer_variables(model, monkeypatch):
+    sizes, load = [], Highs.__init__
+
+    def spy(self, program, clock, *, relax=False):
+        sizes.append(0 if relax else program.integer.sum())
+        load(self, program, clock, relax=relax)
+
+    monkeypatch.setattr(Highs, "__init__", spy)
+    assert tn.solve(model, block_solver="glpk").objective == highs_optimum(model)
+    assert 0 < max(sizes) <= len(model.x) / 2
+
+
+def test_a_seed_repeats_a_run(model):
+    def trace():
+        seen = []
+        tn.solve(model, seed=3, block_time_limit=30, callback=seen.append)
+        return [(p.evaluations, p.value, p.objective, p.found_by) for p in seen]
+
+    assert trace() == trace()
+
+
+def test_a_dive_backs_out_of_dead_ends():
+    block = program([3, 5, 7, 9], row_lower=14, row_upper=14, cost=[1, 1, 1, 1])
+    diver, clock = Diver(block, Clock()), Clock()
+    start = np.array([1, 1, 6 / 7, 0])
+    found = diver.dive(start, diver.upwards, clock, retreats=20)
+    assert all_points(block).tolist() == [block.snap(found).tolist()] == [[0, 1, 0, 1]]
+
+
+def test_a_repair_changes_only_what_is_free():
+    block = program([1, 1, 1, 1], row_lower=2, cost=[1, 2, 3, 4])
+    free = np.array([False, True, True, False])
+    found, is_exhaustive = repair(block, np.array([0, 0.5, 0.5, 1]), free, Clock())
+    assert (found.tolist(), is_exhaustive) == ([0, 1, 0, 1], True)
+
+
+def test_merging_keeps_every_point_and_its_cost():
+    block = program(
+        [[2, -2, 0, 0], [0, 1, -1, 0], [1, 0, 0, -2], [1, 1, 1, 1]],
+        row_lower=[0, 0, 0, -np.inf],
+        row_upper=[0, 0, 0, 20],
+        lower=[-4, -2, -9, -9],
+        upper=[9, 9, 4, 9],
+        cost=[1, 2, 3, 4],
+    )
+    merged = merge_equal_variables(block)
+    points = all_points(merged.program)
+    assert merged.program.column_count == 2
+    assert [merged.expand(point).tolist() for point in points] == all_points(block).tolist()
+    assert (points @ merged.program.cost).tolist() == (all_points(block) @ block.cost).tolist()
+
+
+def test_short_rows_make_clusters_and_long_rows_do_not():
+    jobs = np.kron(np.eye(20), np.ones(3))
+    block = program(np.vstack([np.tile([1, 0, 0], 20), jobs]))
+    assert clusters(block, block.integer).tolist() == np.repeat(range(20), 3).tolist()
+
+
+def test_the_record_keeps_the_best_feasible_point():
+    record = Record(program([1, 1], row_lower=1, cost=[1, 2]), 0, Settings(), Clock())
+    offers = [[0, 1], [1, 0], [1, 1], [0, 0], [0.4, 0.4], [np.nan, 0]]
+    assert [record.offer(np.array(p, dtype=float), "test") for p in offers] == [True] * 2 + [
+        False
+    ] * 4
+    assert record.point.tolist() == [1, 0]
+
+
+def test_a_long_history_is_thinned_and_keeps_its_ends():
+    record = Record(program([1, 1]), 0, Settings(), Clock())
+    for value in range(5 * HISTORY_LENGTH):
+        record.note_evaluation(np.zeros(0), float(value))
+    history = record.outcome(tn.StopReason.stalled).history
+    assert HISTORY_LENGTH / 2 <= len(history) <= HISTORY_LENGTH
+    assert (history[0].evaluations, history[-1].evaluations) == (1, 5 * HISTORY_LENGTH)
+
+
+@pytest.mark.parametrize(("value", "bound"), [(6349.92, 6350), (7 + 1e-9, 7), (-2.5, -2)])
+def test_rounding_a_bound_allows_for_noise(value, bound):
+    record = Record(program([1, 1], cost=[1, 2]), 0, Settings(), Clock())
+    assert record.rounded(value) == pytest.approx(bound)
