@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import swiglpk as glpk
 
-from pyomo_telenet.blocks.glpk_problem import load, milliseconds
+from pyomo_telenet.blocks.glpk_problem import LARGEST_INTEGER, load, milliseconds
 from pyomo_telenet.blocks.solver import (
     INFEASIBLE,
     NOTHING_PROVEN,
@@ -93,6 +93,8 @@ class GlpkSolver:
             return BlockSolution(point=vertex, bound=root_bound)
         if root_bound == -math.inf:
             return NOTHING_PROVEN
+        if np.abs(whole).max() > LARGEST_INTEGER:
+            raise BlockFailure("GLPK cannot branch on integers this large")
         return self._branch(root_bound, scale, deadline - time.perf_counter())
 
     def _set_cost(self, cost: Vector) -> None:

@@ -18,6 +18,11 @@ from pyomo_telenet.common.program import LinearProgram
 SMALLEST_COEFFICIENT = 1e-15
 LARGEST_COEFFICIENT = 1e15
 LARGEST_BOUND = 1e20
+# Its branching fails one at an integer variable past 2**52, so none may get near that.
+LARGEST_INTEGER = 1e12
+# It fails one too where scaling makes two bounds equal. Powers of two scale without rounding.
+_SCALING = glpk.GLP_SF_GM | glpk.GLP_SF_EQ | glpk.GLP_SF_2N | glpk.GLP_SF_SKIP
+_NO_WIDTH = 1e-100
 
 
 def load(program: LinearProgram) -> Any:
@@ -41,7 +46,7 @@ def load(program: LinearProgram) -> Any:
     values = _c_array(glpk.doubleArray, entries.data.astype(np.double))
     glpk.glp_load_matrix(problem, entries.nnz, rows, columns, values)
     with _silence():
-        glpk.glp_scale_prob(problem, glpk.GLP_SF_AUTO)
+        glpk.glp_scale_prob(problem, _SCALING)
     return problem
 
 
@@ -60,6 +65,12 @@ def _check(program: LinearProgram, coefficients: Vector) -> None:
         sound_upper = (upper == math.inf) | (np.abs(upper) <= LARGEST_BOUND)
         if not (sound_lower & sound_upper & (lower <= upper)).all():
             raise BlockFailure("GLPK cannot take bounds that are crossed, huge or NaN")
+    reach = np.maximum(-program.lower, program.upper)[program.integer]
+    if (reach > LARGEST_INTEGER).any():
+        sides = np.abs([*program.row_lower, *program.row_upper, *program.lower, *program.upper])
+        largest = max(1.0, sizes.max()) * sides[np.isfinite(sides)].max(initial=1.0)
+        if largest / min(1.0, sizes.min()) > LARGEST_INTEGER:
+            raise BlockFailure("GLPK cannot take unbounded integers among such uneven numbers")
 
 
 def _typed_bounds(lower: Vector, upper: Vector) -> Iterator[tuple[int, float, float]]:
@@ -69,7 +80,7 @@ def _typed_bounds(lower: Vector, upper: Vector) -> Iterator[tuple[int, float, fl
         elif high == math.inf:
             yield glpk.GLP_LO, low, 0.0
         else:
-            yield glpk.GLP_FX if low == high else glpk.GLP_DB, low, high
+            yield glpk.GLP_FX if high - low < _NO_WIDTH else glpk.GLP_DB, low, high
 
 
 def _c_array(array_type: Any, values: NDArray[Any]) -> Any:

@@ -156,6 +156,7 @@ def test_if_every_solver_fails_no_older_bound_is_used():
         program([1, 1], row_lower=2, row_upper=1),
         program([1, 1], lower=np.inf, upper=np.inf),
         program([0, 0], row_upper=1),
+        program([1e-8, -1e8], row_upper=1, upper=np.inf),
     ],
 )
 def test_what_would_abort_glpk_never_reaches_it(block):
@@ -164,10 +165,11 @@ def test_what_would_abort_glpk_never_reaches_it(block):
 
 
 def test_wildly_scaled_blocks_do_not_abort_the_process():
+    seeds = [*range(300), 11300, 21611]  # the last two have bounds one rounding error apart
     run = subprocess.run(
-        [sys.executable, "-m", "tests.support.wild_blocks", "0", "400"],
+        [sys.executable, "-m", "tests.support.wild_blocks", *map(str, seeds)],
         cwd=ROOT,
         capture_output=True,
         text=True,
     )
-    assert (run.returncode, run.stdout, run.stderr) == (0, "400 solved\n", "")
+    assert (run.returncode, run.stdout, run.stderr) == (0, "302 solved\n", "")

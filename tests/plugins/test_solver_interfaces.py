@@ -23,7 +23,8 @@ def solver():
 
 def test_importing_loads_no_numerical_library():
     script = (
-        "import sys, pyomo.environ as pyo, pyomo_telenet; pyo.SolverFactory('lagrangian').available();"
+        "import sys, pyomo.environ as pyo, pyomo_telenet;"
+        "pyo.SolverFactory('lagrangian').available();"
         "print({'numpy', 'scipy', 'networkx', 'swiglpk', 'highspy'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"

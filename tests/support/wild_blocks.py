@@ -41,7 +41,7 @@ def solve_wild_block(seed):
 
 
 if __name__ == "__main__":
-    seeds = range(int(sys.argv[1]), int(sys.argv[2]))
+    seeds = list(map(int, sys.argv[1:]))
     for seed in seeds:
         solve_wild_block(seed)
     print(len(seeds), "solved")
