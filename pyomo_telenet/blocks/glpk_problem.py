@@ -17,7 +17,7 @@ from pyomo_telenet.common.program import LinearProgram
 # Outside these magnitudes GLPK's scaling and factorisation can fail an assertion.
 SMALLEST_COEFFICIENT = 1e-15
 LARGEST_COEFFICIENT = 1e15
-LARGEST_BOUND = 1e20
+LARGEST_BOUND = 1e13
 # Its branching fails one at an integer variable past 2**52, so none may get near that.
 LARGEST_INTEGER = 1e12
 # It fails one too where scaling makes two bounds equal. Powers of two scale without rounding.

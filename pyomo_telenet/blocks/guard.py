@@ -3,24 +3,22 @@
 import logging
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from pyomo_telenet.blocks.rays import RayFinder
-from pyomo_telenet.blocks.solver import (
-    NOTHING_PROVEN,
-    BlockFailure,
-    BlockSolution,
-    BlockSolver,
-    Loader,
-)
+from pyomo_telenet.blocks.solver import BlockFailure, BlockSolution, BlockSolver, Loader
 from pyomo_telenet.common.arrays import Vector
+from pyomo_telenet.common.highs import proven_lp_bound
 from pyomo_telenet.common.program import LinearProgram, box_minimum
 from pyomo_telenet.common.stopping import Clock
 
 logger = logging.getLogger(__name__)
+
+# Past this ratio within a row, branch and bound goes wrong often enough to need a second opinion.
+UNEVEN_ROW = 1.5e7
 
 
 class BlockAnswer(NamedTuple):
@@ -37,11 +35,7 @@ class GuardedBlock:
     """Tries each of a block's solvers in turn, loading one when it is first needed."""
 
     def __init__(
-        self,
-        number: int,
-        program: LinearProgram,
-        loaders: Sequence[Loader],
-        clock: Clock,
+        self, number: int, program: LinearProgram, loaders: Sequence[Loader], clock: Clock
     ) -> None:
         self.program = program
         self.failure: str | None = None
@@ -51,6 +45,7 @@ class GuardedBlock:
         self._clock = clock
         self._rays: RayFinder | None = None
         self._point: Vector | None = None
+        self._is_uneven = _has_uneven_row(program)
 
     def close(self) -> None:
         while self._solvers:
@@ -58,20 +53,15 @@ class GuardedBlock:
 
     def solve(self, cost: Vector, time_limit: float) -> BlockAnswer:
         started = time.perf_counter()
-        solution = self._ask_solvers(cost, time_limit)
+        solution = self._agreed_solution(cost, time_limit)
         is_blind = solution.point is None and time.perf_counter() - started >= 0.9 * time_limit
-        bound = solution.bound
+        bound = max(solution.bound, box_minimum(cost, self.program.lower, self.program.upper))
         if bound == math.inf:
             return BlockAnswer(None, bound, None, True)
-        if bound == -math.inf:
-            bound = box_minimum(cost, self.program.lower, self.program.upper)
         if bound == -math.inf and self._clock.remaining:
             self._rays = self._rays or RayFinder(self.program, self._clock)
             if (ray := self._rays.descent(cost)) is not None:
-                if (
-                    self._point is None
-                    and self._ask_solvers(0 * cost, time_limit).bound == math.inf
-                ):
+                if self._point is None and self._agreed_solution(0 * cost, time_limit).bound > 1:
                     return BlockAnswer(None, math.inf, None, True)
                 return BlockAnswer(self._point, bound, ray, self._point is not None)
         if self._point is None:
@@ -82,39 +72,63 @@ class GuardedBlock:
             self._point, min(bound, value), None, is_final, is_blind and not is_final
         )
 
-    def _ask_solvers(self, cost: Vector, time_limit: float) -> BlockSolution:
-        """Return the first sound answer, and keep the best point."""
+    def _agreed_solution(self, cost: Vector, time_limit: float) -> BlockSolution:
+        """The first sound answer, or the weaker of two where one is not to be trusted.
+
+        That is for uneven rows, and for infeasibility, which ends the whole run.
+        """
+        first = None
+        for solution in self._sound_solutions(cost, time_limit):
+            if first is not None and not self._is_refuted(first, cost):
+                return min(first, solution, key=lambda each: each.bound)
+            if len(self._loaders) == 1 or not (self._is_uneven or solution.bound == math.inf):
+                return solution
+            first = solution
+        seconds = min(time_limit, self._clock.remaining)
+        bound = proven_lp_bound(self.program, cost, self._clock, seconds) if seconds else -math.inf
+        return BlockSolution(point=None if first is None else first.point, bound=bound)
+
+    def _sound_solutions(self, cost: Vector, time_limit: float) -> Iterator[BlockSolution]:
         for rank, load in enumerate(self._loaders):
             if not (seconds := min(time_limit, self._clock.remaining)):
-                break
+                return
             try:
                 if rank not in self._solvers:
                     self._solvers[rank] = load(self._number, self.program)
-                solution = self._solvers[rank].solve(cost, seconds)
-                if solution is None:
+                if (solution := self._solvers[rank].solve(cost, seconds)) is None:
                     continue
-                self._accept(solution, cost)
+                self._keep_if_better(solution.point, cost)
+                if self._is_refuted(solution, cost):
+                    raise BlockFailure("the solver's bound is above the cost of a feasible point")
             except BlockFailure as failure:
                 logger.debug("Block %d: %s.", self._number, failure)
                 self.failure = self.failure or str(failure)
-                continue
-            # Infeasibility ends the whole run, so every solver must agree on it.
-            if solution.bound < math.inf or rank == len(self._loaders) - 1:
-                return solution
-        return NOTHING_PROVEN
+            else:
+                yield solution
 
-    def _accept(self, solution: BlockSolution, cost: Vector) -> None:
-        if solution.point is not None:
-            point = self.program.snap(solution.point)
+    def _keep_if_better(self, point: Vector | None, cost: Vector) -> None:
+        if point is not None:
+            point = self.program.snap(point)
             if self._point is None or cost @ point < cost @ self._point:
                 if not self.program.satisfies_rows(point):
                     raise BlockFailure("the solver's point breaks a row once it is rounded")
                 self._point = point
-        if self._point is not None:
-            value = float(cost @ self._point)
-            if solution.bound - value > 1e-7 * abs(value) + 1e4 * _noise(cost, self._point):
-                raise BlockFailure("the solver's bound is above the cost of a feasible point")
+
+    def _is_refuted(self, solution: BlockSolution, cost: Vector) -> bool:
+        if self._point is None:
+            return False
+        value = float(cost @ self._point)
+        return solution.bound - value > 1e-7 * abs(value) + 1e4 * _noise(cost, self._point)
 
 
 def _noise(cost: Vector, point: Vector) -> float:
     return 1e-11 * float(np.abs(cost) @ (1 + np.abs(point)))
+
+
+def _has_uneven_row(program: LinearProgram) -> bool:
+    sizes = np.abs(program.matrix.data)
+    if not (program.integer.any() and len(sizes) and sizes.max() > UNEVEN_ROW * sizes.min()):
+        return False
+    starts = np.unique(program.matrix.indptr)[:-1]
+    largest, least = np.maximum.reduceat(sizes, starts), np.minimum.reduceat(sizes, starts)
+    return bool((largest > UNEVEN_ROW * least).any())

@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Mapping
+from dataclasses import replace
 from enum import Enum, auto
 from typing import Any
 
@@ -156,6 +157,16 @@ class Highs:
         """Row weights that should prove an infeasible LP so, up to their sign."""
         _, exists, ray = self._highs.getDualRay()
         return np.array(ray) if exists else None
+
+
+def proven_lp_bound(program: LinearProgram, cost: Vector, clock: Clock, seconds: float) -> float:
+    """A bound from the LP relaxation that rests on arithmetic, not on the solver's word."""
+    lp = Highs(replace(program, cost=cost), clock, relax=True)
+    ending = lp.solve(seconds)
+    if ending is Ending.optimal:
+        return program.dual_bound(cost, lp.duals)
+    is_infeasible = ending is Ending.infeasible and program.is_refuted_by(lp.dual_ray())
+    return math.inf if is_infeasible else -math.inf
 
 
 def check_options(options: Mapping[str, Any]) -> None:

@@ -12,7 +12,7 @@ from pyomo_telenet.common.arrays import Indices, Mask, Vector
 FEASIBILITY_TOLERANCE = 1e-6
 EPSILON = float(np.finfo(float).eps)
 # A reduced cost this small beside the terms that made it is a rounded zero.
-REDUCED_COST_NOISE = 1e-10
+REDUCED_COST_NOISE = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +84,9 @@ class LinearProgram:
 
     def allowed_violation(self, point: Vector) -> Vector:
         """Each row's tolerance, plus the rounding error of its own sum."""
-        return self.row_tolerance + 1e-13 * (self.magnitudes @ np.abs(point))
+        return self.row_tolerance + np.minimum(
+            8 * EPSILON * (self.magnitudes @ np.abs(point)), 0.01
+        )
 
     def satisfies_rows(self, point: Vector) -> bool:
         activity = self.matrix @ point
@@ -113,6 +115,13 @@ class LinearProgram:
         return box_minimum(duals, self.row_lower, self.row_upper) + box_minimum(
             reduced, self.lower, self.upper
         )
+
+    def is_refuted_by(self, weights: Vector | None) -> bool:
+        """Check Farkas' certificate: the weighted sum of the rows cannot hold within the bounds."""
+        if weights is None:
+            return False
+        doubt = float(np.abs(weights) @ self.row_tolerance)
+        return any(self.dual_bound(0 * self.cost, sign * weights) > doubt for sign in (1, -1))
 
     def part(self, rows: Indices, columns: Indices) -> Self:
         """The program of the given rows and columns alone."""

@@ -77,8 +77,8 @@ def _run(
         master = Master(lagrangian.coupling, program.offset, partition, blocks.singletons, clock)
         steps = Ascent(lagrangian, master, record, settings, clock).steps(beginning.candidates)
         search = PointSearch(program, partition, master, record, clock, settings.seed)
-        if settings.heuristics and beginning.lp_point is not None:
-            record.offer(beginning.lp_point, "rounding")
+        if settings.heuristics:
+            search.at_the_start(beginning.lp_point)
         while True:
             try:
                 next(steps)

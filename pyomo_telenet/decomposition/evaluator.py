@@ -61,7 +61,7 @@ class Evaluator:
             self._pool.add(evaluation.finds)
             self._record.note_evaluation(None, evaluation.value)
             doubt = 0.1 * np.abs(evaluation.multipliers) @ self._lagrangian.coupling.row_tolerance
-            if evaluation.value > doubt and self._record.point is None:
+            if evaluation.value > doubt + 1e-8 * evaluation.terms and self._record.point is None:
                 raise Stop(StopReason.infeasible)
             if evaluation.is_final or self._pool.waiting > known or seconds >= self._most_seconds:
                 return

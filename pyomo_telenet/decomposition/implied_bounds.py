@@ -8,6 +8,7 @@ from pyomo_telenet.common.arrays import Vector
 from pyomo_telenet.common.program import LinearProgram
 
 ROUNDS = 20
+HUGE = 1e7  # a bound beyond this stands in for a missing one
 LARGEST_USEFUL = 1e9  # a wider box does more harm, through rounding, than a ray
 
 
@@ -17,22 +18,36 @@ def with_implied_bounds(program: LinearProgram) -> LinearProgram:
     A bound that no feasible point comes near leaves the best multipliers what they would be
     without it, so they still mean the same in the user's model.
     """
-    lower, upper = program.lower, program.upper
-    for _ in range(ROUNDS if program.open_ended.any() else 0):
+    lacks_lower, lacks_upper = program.lower < -HUGE, program.upper > HUGE
+    lower = np.where(lacks_lower, -np.inf, program.lower)
+    upper = np.where(lacks_upper, np.inf, program.upper)
+    lower, upper = _filled(program, lower, upper, LARGEST_USEFUL)
+    # The bounds of an infeasible program may have crossed; the wider box never does.
+    lower, upper = np.minimum(lower, upper), np.maximum(lower, upper)
+    lower = np.where(lacks_lower, np.floor(lower - _room(lower)), program.lower)
+    upper = np.where(lacks_upper, np.ceil(upper + _room(upper)), program.upper)
+    within = program.lower, program.upper
+    return replace(program, lower=np.clip(lower, *within), upper=np.clip(upper, *within))
+
+
+def implied_reach(program: LinearProgram) -> Vector:
+    """The largest size of each variable at a feasible point, however huge; else infinity."""
+    lower, upper = _filled(program, program.lower, program.upper, 1e20)
+    return np.maximum(np.abs(lower), np.abs(upper))
+
+
+def _filled(
+    program: LinearProgram, lower: Vector, upper: Vector, limit: float
+) -> tuple[Vector, Vector]:
+    for _ in range(ROUNDS if np.isinf(upper - lower).any() else 0):
         implied_lower, implied_upper = _implied(program, lower, upper)
-        new_lower = np.isinf(lower) & (np.abs(implied_lower) <= LARGEST_USEFUL)
-        new_upper = np.isinf(upper) & (np.abs(implied_upper) <= LARGEST_USEFUL)
+        new_lower = np.isinf(lower) & (np.abs(implied_lower) <= limit)
+        new_upper = np.isinf(upper) & (np.abs(implied_upper) <= limit)
         if not (new_lower.any() or new_upper.any()):
             break
         lower = np.where(new_lower, implied_lower, lower)
         upper = np.where(new_upper, implied_upper, upper)
-    # The bounds of an infeasible program may have crossed; the wider box never does.
-    lower, upper = np.minimum(lower, upper), np.maximum(lower, upper)
-    return replace(
-        program,
-        lower=np.where(np.isinf(program.lower), np.floor(lower - _room(lower)), program.lower),
-        upper=np.where(np.isinf(program.upper), np.ceil(upper + _room(upper)), program.upper),
-    )
+    return lower, upper
 
 
 def _room(bound: Vector) -> Vector:

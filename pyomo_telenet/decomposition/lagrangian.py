@@ -12,6 +12,7 @@ import numpy as np
 from pyomo_telenet.blocks.block_set import BlockSet, Find, Patience
 from pyomo_telenet.common.arrays import Indices, Vector
 from pyomo_telenet.common.program import EPSILON, LinearProgram, box_minimum
+from pyomo_telenet.decomposition.implied_bounds import implied_reach
 from pyomo_telenet.dual.method import Sample
 
 
@@ -26,6 +27,7 @@ class Evaluation:
     is_complete: bool  # the point satisfies all block rows
     is_final: bool
     finds: list[Find]
+    terms: float  # the sizes of all that was added up to make the value
 
 
 class Lagrangian:
@@ -35,6 +37,7 @@ class Lagrangian:
         self.upper = np.where(np.isinf(self.coupling.row_lower), 0.0, np.inf)
         self._blocks = blocks
         self._offset = program.offset
+        self._reach = implied_reach(program) if program.open_ended.any() else None
         longest_sum = np.diff(self.coupling.transposed.indptr).max(initial=0)
         self._rounding = EPSILON * (longest_sum + math.log2(program.column_count + 2))
 
@@ -71,8 +74,11 @@ class Lagrangian:
 
         # Huge multipliers cancel in the sum, and their rounding error must not pass for a bound.
         size = np.abs(found.point)
-        terms = np.abs(cost) @ size + np.abs(y) @ (rows.magnitudes @ (size + 1) + np.abs(sides))
-        value = found.bound + constant - self._rounding * float(terms)
+        terms = float(np.abs(cost) @ size + np.abs(y) @ (rows.magnitudes @ (size + 1) + abs(sides)))
+        value = found.bound + constant - self._rounding * terms
+        if self._reach is not None:  # pay for the reduced costs that were taken for noise
+            reach = np.where(np.isinf(self._reach), size.max(), self._reach)
+            value -= float(np.abs(cost - rows.transposed @ y - reduced) @ reach)
         return Evaluation(
-            y, value, sample, found.point, found.is_complete, found.is_final, found.finds
+            y, value, sample, found.point, found.is_complete, found.is_final, found.finds, terms
         )

@@ -62,7 +62,7 @@ class Record:
         """Count an oracle call. One that gave no value of the dual function has no multipliers."""
         self.evaluations += 1
         if multipliers is not None:
-            self._value = value
+            self._value = value = float(value)
             if value > self.dual_value:
                 self.dual_value, self.multipliers = value, multipliers
         if (self.evaluations - 1) % self._stride == 0:

@@ -36,14 +36,6 @@ def begin(program: LinearProgram, coupling: Indices, settings: Settings, clock: 
     ending = relaxation.solve(min(LP_SECONDS, LP_SHARE * clock.limit) if automatic else math.inf)
     if ending is Ending.optimal:
         return Beginning([*candidates, relaxation.duals[coupling]], relaxation.point)
-    if ending is Ending.infeasible and _proves_infeasible(program, relaxation.dual_ray()):
+    if ending is Ending.infeasible and program.is_refuted_by(relaxation.dual_ray()):
         raise Stop(StopReason.infeasible)
     return Beginning(candidates or [zero])
-
-
-def _proves_infeasible(program: LinearProgram, weights: Vector | None) -> bool:
-    """Check Farkas' certificate: the weighted sum of the rows cannot hold within the bounds."""
-    if weights is None:
-        return False
-    doubt = float(np.abs(weights) @ program.row_tolerance)
-    return any(program.dual_bound(0 * program.cost, sign * weights) > doubt for sign in (1, -1))

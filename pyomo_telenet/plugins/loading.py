@@ -29,7 +29,7 @@ def first_broken_row(form: MatrixForm, point: Vector, values: Mapping[Any, float
         for row, tolerance in zip(form.rows, allowed.tolist(), strict=True):
             lower, expression, upper = row.to_bounded_expression(evaluate_bounds=True)
             body = value(expression)
-            tolerance += 1e-13 * abs(body)
+            tolerance += 1e-15 * abs(body)
             if not (lower is None or body >= lower - tolerance) or not (
                 upper is None or body <= upper + tolerance
             ):

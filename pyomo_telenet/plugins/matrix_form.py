@@ -168,6 +168,10 @@ def _checked_bounds(lower: Vector, upper: Vector, owners: list[Any]) -> tuple[Ve
     if (absurd := (lower >= INFINITE) | (upper <= -INFINITE)).any():
         owner = _describe(owners[int(np.argmax(absurd))])
         raise ModelError(f"{owner} asks for a value beyond {INFINITE:g}, which counts as infinite.")
+    # Computed bounds such as 0.1 + 0.2 and 0.3 cross by rounding alone.
+    lower = np.where(
+        (lower > upper) & np.isclose(lower, upper, rtol=1e-12, atol=1e-12), upper, lower
+    )
     return np.where(lower > -INFINITE, lower, -np.inf), np.where(upper < INFINITE, upper, np.inf)
 
 

@@ -11,6 +11,7 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.log import LoggingIntercept
 
+from pyomo_telenet.blocks.choice import general_loader
 from pyomo_telenet.blocks.solver import (
     INFEASIBLE,
     NOTHING_PROVEN,
@@ -40,15 +41,16 @@ def pyomo_loader(name: str, options: Mapping[str, Any]) -> Loader:
     with LoggingIntercept(StringIO(), "pyomo", logging.WARNING):  # it logs a traceback
         is_available = pyo.SolverFactory(name).available(exception_flag=False)
     if not is_available:
-        hint = near_match(name, {"auto", *pyo.SolverFactory} - {name})
+        known = ["auto", *(each for each in pyo.SolverFactory if not each.startswith("_"))]
+        hint = " Pyomo knows it, but cannot find it." if name in known else near_match(name, known)
         raise OptionError(f"Option 'block_solver': no Pyomo solver {name!r} is available.{hint}")
-    return lambda _, program: _PyomoSolver(program, name, options)
+    return general_loader(lambda program: _PyomoSolver(program, name, options))
 
 
 class _PyomoSolver:
     def __init__(self, program: LinearProgram, name: str, options: Mapping[str, Any]) -> None:
         self._name, self._is_mip = name, bool(program.integer.any())
-        self._model = _block_model(program)
+        self._program, self._model = program, _block_model(program)
         self._solver = pyo.SolverFactory(name)
         for option, value in options.items():
             self._solver.options[option] = value
@@ -77,9 +79,13 @@ class _PyomoSolver:
         has_point = condition not in (_Condition.intermediateNonInteger, _Condition.noSolution)
         point = self._point(results) if has_point and len(results.solution) else None
         if not self._is_mip:
-            if condition in _SOLVED and point is not None:
-                return BlockSolution(point=point, bound=float(cost @ point))
-            return NOTHING_PROVEN
+            if condition not in _SOLVED or point is None:
+                return NOTHING_PROVEN
+            if len(model.rows) and not len(model.dual):
+                raise BlockFailure(f"{self._name} reported no duals")
+            duals = np.zeros(self._program.row_count)
+            duals[list(model.rows)] = [model.dual.get(row, 0.0) for row in model.rows.values()]
+            return BlockSolution(point=point, bound=self._program.dual_bound(cost, duals / scale))
         # For a MIP, "optimal" means within the solver's gap: only the bound it reports is a proof.
         bound = results.problem.lower_bound
         if isinstance(bound, Real) and math.isfinite(bound):
@@ -119,4 +125,6 @@ def _block_model(program: LinearProgram) -> Any:
     model.cost = pyo.Param(columns, initialize=0.0, mutable=True)
     model.rows = pyo.Constraint(range(program.row_count), rule=row)
     model.objective = pyo.Objective(expr=sum(model.cost[j] * model.x[j] for j in columns))
+    if not program.integer.any():
+        model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
     return model

@@ -144,7 +144,7 @@ def test_if_every_solver_fails_no_older_bound_is_used():
     solver = GuardedBlock(0, program([1, 1], row_upper=1), [lambda *_: scripted], Clock())
     assert solver.solve(np.array([-1.0, -2]), 10).bound == -2
     scripted.answer = BlockFailure("it broke")
-    assert solver.solve(np.array([-5.0, -2]), 10).bound == -7  # from the variable bounds
+    assert solver.solve(np.array([-5.0, -2]), 10).bound == -5  # from its LP
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,8 @@ from itertools import chain
 
 import numpy as np
 
+from pyomo_telenet.blocks.block_set import Find
+from pyomo_telenet.common.arrays import Vector
 from pyomo_telenet.common.program import LinearProgram
 from pyomo_telenet.common.stopping import Clock, Stop, StopReason
 from pyomo_telenet.decomposition.heuristics.neighbourhoods import Neighbourhoods
@@ -49,6 +51,9 @@ class PointSearch:
         self._next_look = FIRST_LOOK
         self._pause_at = PAUSE_AT * clock.limit
 
+    def at_the_start(self, lp_point: Vector | None) -> None:
+        self._tools.try_plain_points(lp_point)
+
     def between_evaluations(self) -> None:
         """Look quickly now and then, so that a run that is cut short has a point."""
         clock = self._clock
@@ -72,6 +77,9 @@ class PointSearch:
 
     def _search(self, clock: Clock, *, thorough: bool) -> None:
         program, record, tools = self._program, self._record, self._tools
+        if record.point is not None:  # with its parts in the pool, the master LP is feasible
+            parts = enumerate(self._partition.blocks)
+            self._master.pool.add(Find(k, record.point[part.columns], False) for k, part in parts)
         combination = self._master.solve() if clock.remaining else None
         if combination is None:
             return

@@ -44,6 +44,22 @@ class Toolbox:
     def cluster_count(self) -> int:
         return self._walk.cluster_count
 
+    def try_plain_points(self, lp_point: Vector | None) -> None:
+        """Those that cost nothing to make: nothing or everything taken, and the LP's, rounded."""
+        program = self._program
+        zero = np.zeros(program.column_count)
+        points = [
+            zero,
+            *(np.where(np.isinf(end), 0.0, end) for end in (program.lower, program.upper)),
+        ]
+        if lp_point is not None:
+            whole = np.where(program.integer, np.rint(lp_point), lp_point)
+            is_fractional = np.abs(whole - lp_point) > 1e-6
+            points += [np.where(is_fractional, way(lp_point), whole) for way in (np.floor, np.ceil)]
+            points.append(whole)
+        for point in sorted(points, key=program.objective):
+            self._offer(point, "rounding")
+
     def round(self, point: Vector, clock: Clock) -> None:
         """Round the integer variables, and solve the LP in the others."""
         nothing = np.zeros(len(point), dtype=bool)
