@@ -74,3 +74,15 @@ def test_or_library_files_with_one_instance_or_several(tmp_path):
     path.write_text(first[:-3])
     with pytest.raises(ValueError, match=r"gap\.txt: too few numbers"):
         assignment.read(path)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "expected"),
+    [
+        (["--solver=highs"], "Plan for triangle: cost 82.02"),
+        (["--solver=highs", "--transform=telenet.lagrangian"], "only the relaxation"),
+        (["--solver=lagrangian", "--solver-options=heuristics=False"], "lower bound is 70.51"),
+    ],
+)
+def test_the_network_model_file_with_or_without_a_plan(project, arguments, expected):
+    assert expected in pyomo_solve(project, *arguments, "models/network.py", "models/triangle.json")

@@ -15,6 +15,7 @@ from pyomo_telenet.network.checking import plan_faults
 from pyomo_telenet.network.layout import Layout
 from pyomo_telenet.network.model import Origin
 from pyomo_telenet.network.plan import Cables, Fibres, Modules, Plan, Route
+from pyomo_telenet.plugins.relaxation import relaxation_of
 
 WHOLE = 1e-4  # wider than the integer tolerance of any solver; the plan is checked after rounding
 
@@ -58,9 +59,10 @@ def extract_plan(model: Any, lower_bound: float | None = None) -> Plan:
         routes=tuple(_routes(model, origin)),
     )
     if faults := plan_faults(layout, plan):
-        raise PlanError(
-            fault_list(f"The values in {model.name!r} are no plan for its network", faults)
-        )
+        subject = f"The values in {model.name!r} are no plan for its network"
+        if relaxation_of(model) is not None:
+            subject += " (another solver sees only the relaxation of a transformed model)"
+        raise PlanError(fault_list(subject, faults))
     return plan
 
 

@@ -231,7 +231,5 @@ def _add_tags(model: Any, layout: Layout) -> None:
         family[pairs] = _FIBRE_FAMILIES[kinds[front]]
 
 
-def _rows(rows: Mapping[Any, Any], doc: str) -> Any:
-    return pyo.Constraint(
-        list(rows), rule=lambda _, *key: rows[key if key[1:] else key[0]], doc=doc
-    )
+def _rows(rows: dict[Any, Any], doc: str) -> Any:
+    return pyo.Constraint(list(rows), rule=rows or None, doc=doc)

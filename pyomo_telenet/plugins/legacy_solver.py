@@ -15,7 +15,7 @@ from pyomo_telenet.plugins.options import Options, declare_options
 from pyomo_telenet.plugins.parsing import is_missing, options_mapping
 from pyomo_telenet.plugins.solver import LagrangianSolver
 
-# Pyomo passes these to every solver. They concern files, of which this one has none.
+# Pyomo passes these to every solver. They concern files or a first point: this uses neither.
 _NOT_APPLICABLE = frozenset(
     {
         "file_determinism",
@@ -26,6 +26,7 @@ _NOT_APPLICABLE = frozenset(
         "solver_io",
         "suffixes",
         "symbolic_solver_labels",
+        "warmstart",
     }
 )
 

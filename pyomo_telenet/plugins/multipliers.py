@@ -50,7 +50,8 @@ def start_vector(split: SplitModel, given: Any) -> Vector:
     position = {row: i for i, row in enumerate(split.coupling_rows)}
     vector = np.zeros(len(position))
     rows_named = rows_relaxed = 0
-    for key, entry in given.items():
+    # Names let the multipliers of one model start a clone of it.
+    for key, entry in (given._by_name if isinstance(given, Multipliers) else given).items():
         is_side = isinstance(key, str) and key.endswith((".lower", ".upper"))
         is_side = is_side and split.model.find_component(key) is None
         multiplier = _number(key, entry)

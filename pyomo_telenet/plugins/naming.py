@@ -40,7 +40,7 @@ class RowFinder:
                 yield from self.members(member)
         elif isinstance(given, ConstraintData | BlockData):
             if given.model() is not self._model.model():
-                raise self._error(f"{given.name!r} belongs to another model. Names work on clones")
+                raise self._error(f"{given.name!r} belongs to another model. Give its name instead")
             yield given
         elif isinstance(given, ComponentBase):
             raise self._error(f"{given.name!r} is a {given.ctype.__name__}, not a Constraint")

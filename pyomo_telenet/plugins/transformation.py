@@ -111,7 +111,7 @@ def _relax(split: "SplitModel") -> None:
         )
         original = form.objective
         relaxed.objective = Objective(
-            expr=prices if original is None else original.expr + prices,
+            expr=prices if original is None else original + prices,
             sense=minimize if original is None else original.sense,
         )
         parts = split.partition.every_block()

@@ -1,3 +1,5 @@
+import pickle
+
 import networkx as nx
 import pyomo.environ as pyo
 import pytest
@@ -109,3 +111,9 @@ def test_an_empty_network_costs_nothing():
 def test_a_bad_argument_is_named(argument):
     with pytest.raises(tn.OptionError, match=next(iter(argument))):
         tn.build_model(graph_of("line5"), **argument)
+
+
+def test_a_model_and_its_result_can_be_pickled():
+    model = pickle.loads(pickle.dumps(tn.build_model(graph_of("line5"))))
+    result = pickle.loads(pickle.dumps(tn.solve(model)))
+    assert result.objective == pytest.approx(tn.extract_plan(model).cost) == 244.04

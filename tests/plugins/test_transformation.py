@@ -174,3 +174,9 @@ def test_a_refusal_changes_nothing(model):
         relax.apply_to(model, couplings="assign")
     assert snapshot(model) == before
     assert tn.solve(model, heuristics=False).bound == 274
+
+
+def test_the_relaxation_follows_a_new_objective(model):
+    relax.apply_to(model)
+    model.cost.set_value(-model.x[0, 0] - 7)
+    assert highs_optimum(model) == -8
