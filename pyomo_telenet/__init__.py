@@ -31,6 +31,7 @@ __all__ = [
     "Plan",
     "PlanError",
     "Progress",
+    "RelaxedPoint",
     "Result",
     "Status",
     "StopReason",
@@ -56,6 +57,7 @@ if TYPE_CHECKING:
     from pyomo_telenet.network.plan_file import read_plan
     from pyomo_telenet.network.reading import read_network
     from pyomo_telenet.plugins.callable_blocks import BlockProblem
+    from pyomo_telenet.plugins.relaxed_point import RelaxedPoint
     from pyomo_telenet.plugins.result import Result
     from pyomo_telenet.plugins.solving import solve
     from pyomo_telenet.plugins.structure import Structure, structure
@@ -65,6 +67,7 @@ else:
         "BlockSolution": "blocks.solver",
         "Plan": "network.plan",
         "Progress": "decomposition.outcome",
+        "RelaxedPoint": "plugins.relaxed_point",
         "Result": "plugins.result",
         "Status": "decomposition.outcome",
         "Structure": "plugins.structure",

@@ -6,31 +6,28 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from pyomo_telenet.blocks.guard import BlockAnswer, GuardedBlock
+from pyomo_telenet.blocks.kernels.batches import Match, batches_of
+from pyomo_telenet.blocks.parts import Part
 from pyomo_telenet.blocks.singletons import Singletons
 from pyomo_telenet.blocks.solver import Loader
-from pyomo_telenet.common.arrays import Indices, Vector
+from pyomo_telenet.common.arrays import Indices, Mask, Vector
 from pyomo_telenet.common.program import LinearProgram
 from pyomo_telenet.common.stopping import Clock
 
 logger = logging.getLogger(__name__)
 
-
-class Part(NamedTuple):
-    """Some rows of a program, and variables that include all of theirs."""
-
-    rows: Indices
-    columns: Indices
+MOST_DECLINES = 5  # in a row, after which a kernel no longer tries a block
 
 
-class Find(NamedTuple):
-    """A point or ray of one block, in that block's variables."""
+class Blocks(NamedTuple):
+    """The blocks of two variables or more."""
 
-    block: int
-    values: Vector
-    is_ray: bool
+    parts: Sequence[Part]
+    programs: Sequence[LinearProgram]
+    matches: Sequence[Match | None]
+    twin: Indices  # the first block that always has the same costs and answer; most are their own
 
 
 class Patience(NamedTuple):
@@ -45,10 +42,9 @@ class Minimum(NamedTuple):
 
     bound: float  # infinity if a block is infeasible
     point: Vector
-    is_complete: bool  # every block has a feasible point in `point`
+    has_point: Mask  # the blocks whose part of `point` is feasible
     is_final: bool  # no block was cut short
-    ray: Vector | None  # the cost falls without end along it
-    finds: list[Find]  # what is new since the last call
+    ray: Vector | None  # the cost falls without end along it, in each block where it is not 0
 
 
 class BlockSet:
@@ -57,113 +53,108 @@ class BlockSet:
     def __init__(
         self,
         program: LinearProgram,
-        blocks: Sequence[Part],
+        blocks: Blocks,
         singletons: Part,
         loaders: Sequence[Loader],
         clock: Clock,
     ) -> None:
         self.singletons = Singletons(program.part(*singletons))
+        self.work = 0.0  # a rough count of seconds that does not depend on the machine
         self._singleton_columns = singletons.columns
-        self._columns = [part.columns for part in blocks]
-        self._blocks = [
-            GuardedBlock(number, block, loaders, clock)
-            for number, block in enumerate(split(program, blocks))
+        self._blocks, self._loaders, self._clock = blocks, loaders, clock
+        self._columns = [part.columns for part in blocks.parts]
+        count = len(self._columns)
+        self._is_first = blocks.twin == np.arange(count)
+        self._order = np.concatenate([*self._columns, np.zeros(0, dtype=np.intp)])
+        self._starts = np.cumsum([0, *map(len, self._columns)])[:-1]
+        self._source = np.arange(program.column_count)  # the variable whose value each one takes
+        for number in np.flatnonzero(~self._is_first):
+            self._source[self._columns[number]] = self._columns[blocks.twin[number]]
+
+        own = [
+            m if first else None for m, first in zip(blocks.matches, self._is_first, strict=True)
         ]
-        self._owner = np.full(program.column_count, -1)
-        for number, columns in enumerate(self._columns):
-            self._owner[columns] = number
-        self._cost = np.full(program.column_count, np.nan)
+        self._batches = batches_of(own, self._columns, clock)
+        self._declines = np.array(
+            [MOST_DECLINES if found is None else 0 for found in own], dtype=int
+        )
+        self._guarded: dict[int, GuardedBlock] = {}
+
+        self._cost = np.full(len(self._order), np.nan)
         self._point = program.snap(np.zeros(program.column_count))
-        self._bounds = np.full(len(blocks), -math.inf)
-        self._time_given = np.zeros(len(blocks))  # infinite once an answer is final
-        self._time_needed = [0.0] * len(blocks)  # to find any point
-        self._points: list[Vector | None] = [None] * len(blocks)
-        self._without_point = set(range(len(blocks)))
-        self._rays: dict[int, Vector] = {}
+        self._ray = np.zeros(program.column_count)
+        self._bounds = np.full(count, -math.inf)
+        self._has_point = np.zeros(count, dtype=bool)
+        self._time_given = np.zeros(count)  # infinite once an answer is final
+        self._time_needed = np.zeros(count)  # to find any point
 
     def close(self) -> None:
-        for block in self._blocks:
+        for block in self._guarded.values():
             block.close()
-        if failed := [k for k, block in enumerate(self._blocks) if block.failure]:
+        if failed := {k: block.failure for k, block in self._guarded.items() if block.failure}:
             logger.warning(
                 "The block solver failed on %d of %d blocks, and another took over. Block %d: %s.",
-                *(len(failed), len(self._blocks), failed[0], self._blocks[failed[0]].failure),
+                *(len(failed), len(self._columns), *next(iter(failed.items()))),
             )
 
     def minimize(self, cost: Vector, patience: Patience) -> Minimum:
-        changed = self._owner[cost != self._cost]
-        self._time_given[changed[changed >= 0]] = 0.0
-        self._cost = cost
-        finds: list[Find] = []
-        for number in np.flatnonzero(self._time_given < patience.seconds).tolist():
-            self._keep(number, self._solve(number, cost[self._columns[number]], patience), finds)
+        ordered = cost[self._order]
+        if len(ordered):
+            self._time_given[np.logical_or.reduceat(ordered != self._cost, self._starts)] = 0.0
+        self._cost = ordered
+        due = self._is_first & (self._time_given < patience.seconds)
+        if self._batches:
+            self._solve_by_kernels(cost, due)
+        for number in np.flatnonzero(due).tolist():
+            self._keep(number, self._solve(number, cost[self._columns[number]], patience))
+        self.work += 2e-4 + 3e-8 * len(cost)
 
         alone = self.singletons.solve(cost[self._singleton_columns])
         self._point[self._singleton_columns] = alone.point
-        infeasible = not self.singletons.is_feasible or bool(np.isposinf(self._bounds).any())
+        twin, bounds = self._blocks.twin, self._bounds[self._blocks.twin]
+        infeasible = not self.singletons.is_feasible or bounds.max(initial=0.0) == math.inf
+        bound = math.inf if infeasible else float(bounds.sum()) + alone.bound
         return Minimum(
-            bound=math.inf if infeasible else math.fsum(self._bounds.tolist()) + alone.bound,
-            point=self._point.copy(),
-            is_complete=not self._without_point,
-            is_final=bool(np.isinf(self._time_given).all()),
-            ray=self._joint_ray(cost, self._singleton_columns[alone.unbounded]),
-            finds=finds,
+            bound=bound,
+            point=self._point.copy() if self._is_first.all() else self._point[self._source],
+            has_point=self._has_point[twin],
+            is_final=bool(np.isinf(self._time_given[twin]).all()),
+            ray=self._joint_ray(cost, alone.unbounded) if bound == -math.inf else None,
         )
 
+    def _solve_by_kernels(self, cost: Vector, due: Mask) -> None:
+        """Clear `due` for the blocks that they solve."""
+        wanted = due & (self._declines < MOST_DECLINES)
+        self._declines += wanted
+        for batch in self._batches:
+            solved = batch.solve(cost, wanted, self._point, self._bounds)
+            due[solved], self._declines[solved] = False, 0
+            self._time_given[solved], self._has_point[solved] = math.inf, True
+        if self._guarded:  # a general solver may have left a ray in a block that is now bounded
+            for number in self._guarded.keys() & set(np.flatnonzero(wanted & ~due).tolist()):
+                self._ray[self._columns[number]] = 0.0
+
     def _solve(self, number: int, cost: Vector, patience: Patience) -> BlockAnswer:
-        seconds = max(patience.seconds, self._time_needed[number])
-        while (answer := self._blocks[number].solve(cost, seconds)).is_blind:
+        program = self._blocks.programs[number]
+        if number not in self._guarded:
+            self._guarded[number] = GuardedBlock(number, program, self._loaders, self._clock)
+        seconds = max(patience.seconds, float(self._time_needed[number]))
+        while (answer := self._guarded[number].solve(cost, seconds)).is_blind:
             if seconds >= patience.most_seconds:
                 break
             seconds = self._time_needed[number] = min(4 * seconds, patience.most_seconds)
         self._time_given[number] = math.inf if answer.is_final else seconds
+        self.work += 2e-4 + 1e-6 * program.matrix.nnz + 1e-5 * np.count_nonzero(program.integer)
         return answer
 
-    def _keep(self, number: int, answer: BlockAnswer, finds: list[Find]) -> None:
+    def _keep(self, number: int, answer: BlockAnswer) -> None:
+        columns = self._columns[number]
         self._bounds[number] = answer.bound
-        if answer.point is not None and answer.point is not self._points[number]:
-            self._points[number] = answer.point
-            self._point[self._columns[number]] = answer.point
-            self._without_point.discard(number)
-            finds.append(Find(number, answer.point, is_ray=False))
-        if answer.ray is None:
-            self._rays.pop(number, None)
-        else:
-            self._rays[number] = answer.ray
-            finds.append(Find(number, answer.ray, is_ray=True))
+        self._ray[columns] = 0.0 if answer.ray is None else answer.ray
+        if answer.point is not None:
+            self._point[columns], self._has_point[number] = answer.point, True
 
     def _joint_ray(self, cost: Vector, unbounded_singletons: Indices) -> Vector | None:
-        if not self._rays and not len(unbounded_singletons):
-            return None
-        ray = np.zeros(len(cost))
-        ray[unbounded_singletons] = -np.sign(cost[unbounded_singletons])
-        for number, own in self._rays.items():
-            ray[self._columns[number]] = own
-        return ray
-
-
-def split(program: LinearProgram, parts: Sequence[Part]) -> list[LinearProgram]:
-    """The program of each part, in time linear in the whole: slicing columns would not be."""
-    if not parts:
-        return []
-    stacked = program.matrix[np.concatenate([part.rows for part in parts])]
-    position = np.zeros(program.column_count, dtype=stacked.indices.dtype)
-    for part in parts:
-        position[part.columns] = np.arange(len(part.columns))
-    blocks, first_row = [], 0
-    for rows, columns in parts:
-        starts = stacked.indptr[first_row : first_row + len(rows) + 1]
-        entries = slice(starts[0], starts[-1])
-        matrix = csr_array(
-            (stacked.data[entries], position[stacked.indices[entries]], starts - starts[0]),
-            shape=(len(rows), len(columns)),
-        )
-        row_bounds = program.row_lower[rows], program.row_upper[rows]
-        bounds = program.lower[columns], program.upper[columns]
-        blocks.append(
-            LinearProgram(
-                program.cost[columns], matrix, *row_bounds, *bounds, program.integer[columns]
-            )
-        )
-        first_row += len(rows)
-    return blocks
+        ray, columns = self._ray[self._source], self._singleton_columns[unbounded_singletons]
+        ray[columns] = -np.sign(cost[columns])
+        return ray if ray.any() else None

@@ -150,6 +150,11 @@ class Highs:
         return self._highs.getObjectiveValue()
 
     @property
+    def pivots(self) -> int:
+        """Of the last solve."""
+        return max(0, self._highs.getInfo().simplex_iteration_count)
+
+    @property
     def mip_bound(self) -> float:
         return self._highs.getInfo().mip_dual_bound
 

@@ -63,6 +63,14 @@ class Clock:
     def remaining(self) -> float:
         return 0.0 if self.interrupted else max(0.0, self.limit - self.elapsed)
 
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        began = time.perf_counter()
+        try:
+            yield
+        finally:
+            self._started += time.perf_counter() - began
+
     def check(self) -> None:
         """Raise `Stop` if the run must end."""
         if self.interrupted:

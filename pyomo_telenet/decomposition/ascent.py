@@ -10,17 +10,22 @@ from pyomo_telenet.common.arrays import Vector
 from pyomo_telenet.common.stopping import Clock, Stop, StopReason
 from pyomo_telenet.decomposition.evaluator import Evaluator
 from pyomo_telenet.decomposition.lagrangian import Evaluation, Lagrangian
-from pyomo_telenet.decomposition.master import Combination, Master
+from pyomo_telenet.decomposition.master import Combination
+from pyomo_telenet.decomposition.primal import AFFORDABLE_WORK, PrimalView
 from pyomo_telenet.decomposition.record import Record
 from pyomo_telenet.decomposition.settings import Settings
-from pyomo_telenet.dual.method import Start
+from pyomo_telenet.dual.method import Peak, Sample, Start, Stepper, norm
 
-# The stop test is run after this many calls, or this share of those so far if that is more.
+# The stop test is run after this many calls, or this share of those so far if that is more,
+# provided that its work stays below a share of the oracle's: a small one on the way to a target.
 TEST_INTERVAL = 10
 TEST_SHARE = 0.1
+WORK_SHARE = 0.5
+WORK_SHARE_WITH_TARGET = 0.1
+FREE_WORK = 0.02
 # The first step, as a share of the size of typical multipliers, or of a given start.
 COLD_STEP = 0.3
-WARM_STEP = 0.01
+WARM_STEP = 0.005
 USEFUL_SHRINKAGE = 0.8
 LARGEST_MULTIPLIER = 1e100
 
@@ -37,16 +42,17 @@ class Ascent:
     def __init__(
         self,
         lagrangian: Lagrangian,
-        master: Master,
+        view: PrimalView,
         record: Record,
         settings: Settings,
         clock: Clock,
     ) -> None:
-        self._lagrangian, self._master, self._record = lagrangian, master, record
+        self._lagrangian, self._master, self._record = lagrangian, view.master, record
         self._settings, self._clock = settings, clock
-        self._evaluator = Evaluator(lagrangian, master.pool, record, settings, clock)
+        self._evaluator = Evaluator(lagrangian, view, record, settings, clock)
         # A loose rel_gap is for the gap to a point, which a loose dual might fail to close.
         self._tolerance = min(settings.rel_gap, 1e-6) if settings.heuristics else settings.rel_gap
+        self._test_work = 0.0
 
     def steps(self, candidates: Sequence[Vector]) -> Generator[None, None, StopReason]:
         """Return why the dual has ended. A limit or a closed gap raises `Stop` instead."""
@@ -61,56 +67,66 @@ class Ascent:
                 return stop.reason
             raise
 
-    def _follow_method(self, evaluation: Evaluation) -> Generator[None, None, bool]:
+    def _follow_method(self, first: Evaluation) -> Generator[None, None, bool]:
         """Return True if the stop test passes before the method has run out of moves."""
         record, evaluator = self._record, self._evaluator
-        search = self._settings.method(self._start(evaluation.multipliers))
-        next(search)
+        stepper = Stepper(self._settings.method, self._start(first.multipliers), self._peak)
+        multipliers = stepper.next_point(None)
+        if multipliers is not None and (multipliers == first.multipliers).all():
+            multipliers = stepper.next_point(first.sample)
         next_test: float = TEST_INTERVAL
-        while True:
-            try:
-                multipliers = search.send(evaluation.sample)
-            except StopIteration:
-                return False
-            if not np.abs(multipliers).max() < LARGEST_MULTIPLIER:
-                return False
-            evaluation = evaluator.evaluate(multipliers)
+        while multipliers is not None and np.abs(multipliers).max() < LARGEST_MULTIPLIER:
+            value, subgradient = evaluator.evaluate(multipliers).sample
             if record.reaches_target(evaluator.promised_value):
                 evaluator.prove()
-            if record.evaluations >= next_test or self._master.pool.waiting > self._master.capacity:
+            if record.evaluations >= next_test:
+                if self._is_unproven():
+                    evaluator.prove()
                 if (verdict := self._test()) is not _Verdict.go_on:
                     return verdict is _Verdict.converged
                 next_test = max(record.evaluations + TEST_INTERVAL, (1 + TEST_SHARE) * next_test)
             yield
+            multipliers = stepper.next_point(Sample(value, subgradient))
+        return False
+
+    def _peak(self, lower: Vector, upper: Vector) -> Peak | None:
+        peak = self._master.peak(lower, upper)
+        self._clock.check()
+        return peak
 
     def _test(self) -> _Verdict:
         """Compare the record with the master LP. Try that LP's duals while they narrow the gap."""
-        if self._is_unproven():
-            self._evaluator.prove()
         last_gap = math.inf
-        while (combination := self._combine()) and not self._has_converged(combination):
+        while self._can_afford(FREE_WORK) and (combination := self._combine()):
+            if self._has_converged(combination):
+                return _Verdict.converged
             gap = combination.value - self._record.dual_value
-            if gap > USEFUL_SHRINKAGE * last_gap:
-                return _Verdict.go_on
+            if gap > USEFUL_SHRINKAGE * last_gap or not self._settings.polish:
+                break
             evaluation = self._try_duals(combination)
             if self._has_converged(combination):
-                break
+                return _Verdict.converged
             if not self._master.pool.waiting and evaluation and not evaluation.is_final:
                 return _Verdict.lacks_proof
             if gap == math.inf or not self._master.pool.waiting:
-                return _Verdict.go_on
+                break
             last_gap = gap
-        return _Verdict.go_on if combination is None else _Verdict.converged
+        return _Verdict.go_on
 
     def _finish(self) -> Generator[None, None, StopReason]:
         """Go on from the master LP's duals alone, as long as they lead to new block solutions.
 
         These reach multipliers that a method can only approach, such as the edge of the domain.
+        Without `polish` they serve only to tell whether there is a finite dual value at all.
         """
-        patience = 100 + 10 * len(self._record.multipliers)
+        record = self._record
+        patience = 100 + 10 * len(record.multipliers)
         idle, least_gap = 0, math.inf
-        while idle < patience and (combination := self._combine()):
-            if not self._has_converged(combination):
+        while idle < patience and self._can_afford(AFFORDABLE_WORK):
+            if (combination := self._combine()) is None:
+                break
+            gap = combination.value - record.dual_value
+            if not self._has_converged(combination) and (self._settings.polish or gap == math.inf):
                 self._try_duals(combination)
             if self._has_converged(combination):
                 return StopReason.converged
@@ -118,14 +134,20 @@ class Ascent:
                 if not self._is_unproven():
                     break
                 self._evaluator.prove()
-            gap = combination.value - self._record.dual_value
             idle, least_gap = (0, gap) if gap < 0.999 * least_gap else (idle + 1, least_gap)
             yield
         self._clock.check()
         return StopReason.stalled
 
+    def _can_afford(self, allowance: float) -> bool:
+        share = WORK_SHARE if self._settings.target_bound is None else WORK_SHARE_WITH_TARGET
+        budget = share * self._lagrangian.work + allowance
+        return self._test_work + self._master.expected_work <= budget
+
     def _combine(self) -> Combination | None:
+        before = self._master.work
         combination = self._master.solve()
+        self._test_work += self._master.work - before
         if combination is None:
             return None
         if combination.value == -math.inf:
@@ -152,6 +174,7 @@ class Ascent:
         )
 
     def _start(self, multipliers: Vector) -> Start:
-        typical = float(np.linalg.norm(self._lagrangian.typical_multipliers()))
-        step = WARM_STEP * float(np.linalg.norm(multipliers)) or COLD_STEP * typical
-        return Start(multipliers, self._lagrangian.lower, self._lagrangian.upper, step)
+        lagrangian = self._lagrangian
+        step = WARM_STEP * norm(multipliers) or COLD_STEP * norm(lagrangian.typical_multipliers())
+        bounds = {"lower": lagrangian.lower.copy(), "upper": lagrangian.upper.copy()}
+        return Start(point=multipliers.copy(), step=step, **bounds)

@@ -13,33 +13,35 @@ from pyomo_telenet.common.program import LinearProgram
 from pyomo_telenet.common.stopping import Clock, Stop, StopReason
 from pyomo_telenet.decomposition.ascent import Ascent
 from pyomo_telenet.decomposition.heuristics.search import PointSearch
-from pyomo_telenet.decomposition.implied_bounds import with_implied_bounds
 from pyomo_telenet.decomposition.lagrangian import Lagrangian
 from pyomo_telenet.decomposition.master import Master
 from pyomo_telenet.decomposition.outcome import Outcome, Status
-from pyomo_telenet.decomposition.partition import Partition
+from pyomo_telenet.decomposition.preparation import Decomposition
+from pyomo_telenet.decomposition.primal import PrimalView
 from pyomo_telenet.decomposition.record import Observer, Record
 from pyomo_telenet.decomposition.settings import Settings
 from pyomo_telenet.decomposition.starting import begin
 
 
 def decompose(
-    program: LinearProgram,
-    partition: Partition,
+    decomposition: Decomposition,
     loaders: Sequence[Loader],
     settings: Settings,
     clock: Clock,
     observer: Observer | None = None,
 ) -> Outcome:
-    """Bound `program` from below by relaxing its coupling rows, and look for feasible points."""
+    """Bound a program from below by relaxing its coupling rows, and look for feasible points."""
+    program, partition = decomposition.original, decomposition.partition
     record = Record(program, len(partition.coupling), settings, clock, observer)
     try:
-        reason = _run(program, partition, loaders, settings, clock, record)
+        reason = _run(decomposition, loaders, settings, clock, record)
     except Stop as stop:
         reason = stop.reason
     except KeyboardInterrupt:
         reason = StopReason.interrupted
     outcome = record.outcome(reason)
+    if record.view is not None:
+        record.view.master.release()
     if reason is not StopReason.unbounded:
         return outcome
 
@@ -47,8 +49,12 @@ def decompose(
     if record.point is None:
         limit = settings.max_evaluations and max(0, settings.max_evaluations - record.evaluations)
         any_point = Settings(max_evaluations=limit, seed=settings.seed)
-        without_costs = replace(program, cost=0 * program.cost)
-        search = decompose(without_costs, partition, loaders, any_point, clock)
+        without_costs = replace(
+            decomposition,
+            original=replace(program, cost=0 * program.cost),
+            program=replace(decomposition.program, cost=0 * program.cost),
+        )
+        search = decompose(without_costs, loaders, any_point, clock)
         outcome = replace(outcome, evaluations=outcome.evaluations + search.evaluations)
         if search.status is Status.infeasible:
             return replace(
@@ -60,23 +66,24 @@ def decompose(
 
 
 def _run(
-    original: LinearProgram,
-    partition: Partition,
+    decomposition: Decomposition,
     loaders: Sequence[Loader],
     settings: Settings,
     clock: Clock,
     record: Record,
 ) -> StopReason:
+    original, partition = decomposition.original, decomposition.partition
     if _is_plainly_infeasible(original):
         return StopReason.infeasible
-    program = with_implied_bounds(original)
+    program = decomposition.program
     beginning = begin(original, partition.coupling, settings, clock)
-    blocks = BlockSet(program, partition.blocks, partition.singletons, loaders, clock)
+    blocks = BlockSet(program, decomposition.blocks, partition.singletons, loaders, clock)
     with closing(blocks):
         lagrangian = Lagrangian(program, partition.coupling, blocks)
         master = Master(lagrangian.coupling, program.offset, partition, blocks.singletons, clock)
-        steps = Ascent(lagrangian, master, record, settings, clock).steps(beginning.candidates)
-        search = PointSearch(program, partition, master, record, clock, settings.seed)
+        view = record.view = PrimalView(master)
+        steps = Ascent(lagrangian, view, record, settings, clock).steps(beginning.candidates)
+        search = PointSearch(program, partition, view, record, clock, settings.seed)
         if settings.heuristics:
             search.at_the_start(beginning.lp_point)
         while True:

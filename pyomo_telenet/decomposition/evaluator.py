@@ -7,8 +7,8 @@ import numpy as np
 from pyomo_telenet.blocks.block_set import Patience
 from pyomo_telenet.common.arrays import Vector
 from pyomo_telenet.common.stopping import Clock, Stop, StopReason
-from pyomo_telenet.decomposition.columns import ColumnPool
 from pyomo_telenet.decomposition.lagrangian import Evaluation, Lagrangian
+from pyomo_telenet.decomposition.primal import PrimalView
 from pyomo_telenet.decomposition.record import Record
 from pyomo_telenet.decomposition.settings import Settings
 
@@ -23,12 +23,13 @@ class Evaluator:
     def __init__(
         self,
         lagrangian: Lagrangian,
-        pool: ColumnPool,
+        view: PrimalView,
         record: Record,
         settings: Settings,
         clock: Clock,
     ) -> None:
-        self._lagrangian, self._pool, self._record = lagrangian, pool, record
+        self._lagrangian, self._view, self._record = lagrangian, view, record
+        self._pool = view.master.pool
         self._settings, self._clock = settings, clock
         self._first_seconds = settings.block_time_limit or FIRST_BLOCK_SECONDS
         self._most_seconds = settings.block_time_limit or MOST_BLOCK_SECONDS
@@ -48,7 +49,8 @@ class Evaluator:
             evaluation, seconds = self._unproven
             self._unproven = None
             again = self._evaluate(evaluation.multipliers, PATIENCE_GROWTH * seconds)
-            if again.finds:  # the short solves miss better points, and so mislead the method
+            # If the short solves miss better points, they mislead the method.
+            if not self._record.is_within(1e-7, evaluation.sample.value, again.sample.value):
                 self._first_seconds = min(2 * self._first_seconds, self._most_seconds)
 
     def test_feasibility(self, weights: Vector) -> None:
@@ -56,14 +58,14 @@ class Evaluator:
         seconds = self._first_seconds
         while True:
             self._check_limits()
-            known = self._pool.waiting
+            known = self._pool.found
             evaluation = self._lagrangian.evaluate_without_costs(weights, self._patience(seconds))
-            self._pool.add(evaluation.finds)
+            self._keep(evaluation)
             self._record.note_evaluation(None, evaluation.value)
             doubt = 0.1 * np.abs(evaluation.multipliers) @ self._lagrangian.coupling.row_tolerance
             if evaluation.value > doubt + 1e-8 * evaluation.terms and self._record.point is None:
                 raise Stop(StopReason.infeasible)
-            if evaluation.is_final or self._pool.waiting > known or seconds >= self._most_seconds:
+            if evaluation.is_final or self._pool.found > known or seconds >= self._most_seconds:
                 return
             seconds *= PATIENCE_GROWTH
 
@@ -73,7 +75,8 @@ class Evaluator:
         if evaluation.value == math.inf:
             self._record.note_evaluation(None, evaluation.value)
             raise Stop(StopReason.infeasible)
-        self._pool.add(evaluation.finds)
+        self._keep(evaluation)
+        self._view.note(evaluation)
         promise = evaluation.sample.value
         may_prove_more = not evaluation.is_final and seconds < self._most_seconds
         if may_prove_more and (promise > self.promised_value or not self._unproven):
@@ -86,11 +89,16 @@ class Evaluator:
         self._offer(evaluation)
         return evaluation
 
+    def _keep(self, evaluation: Evaluation) -> None:
+        self._pool.add(evaluation.point, evaluation.has_point)
+        if evaluation.ray is not None:
+            self._pool.add(evaluation.ray, is_ray=True)
+
     def _patience(self, seconds: float) -> Patience:
         return Patience(min(seconds, self._most_seconds), self._most_seconds)
 
     def _offer(self, evaluation: Evaluation) -> None:
-        is_wanted = self._settings.heuristics and evaluation.is_complete
+        is_wanted = self._settings.heuristics and evaluation.has_point.all()
         if is_wanted and self._lagrangian.coupling.satisfies_rows(evaluation.point):
             self._record.offer(evaluation.point, "blocks")
 

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pyomo_telenet.blocks.block_set import BlockSet, Find, Patience
-from pyomo_telenet.common.arrays import Indices, Vector
+from pyomo_telenet.blocks.block_set import BlockSet, Patience
+from pyomo_telenet.common.arrays import Indices, Mask, Vector
 from pyomo_telenet.common.program import EPSILON, LinearProgram, box_minimum
 from pyomo_telenet.decomposition.implied_bounds import implied_reach
 from pyomo_telenet.dual.method import Sample
@@ -24,9 +24,9 @@ class Evaluation:
     value: float  # proven; infinity if a block is infeasible
     sample: Sample  # from the blocks' best points; above `value` if a block was cut short
     point: Vector
-    is_complete: bool  # the point satisfies all block rows
+    has_point: Mask  # the blocks whose rows the point satisfies
     is_final: bool
-    finds: list[Find]
+    ray: Vector | None
     terms: float  # the sizes of all that was added up to make the value
 
 
@@ -36,10 +36,15 @@ class Lagrangian:
         self.lower = np.where(np.isinf(self.coupling.row_upper), 0.0, -np.inf)
         self.upper = np.where(np.isinf(self.coupling.row_lower), 0.0, np.inf)
         self._blocks = blocks
+        self._row_weights = self.coupling.magnitudes @ np.ones(program.column_count)
         self._offset = program.offset
         self._reach = implied_reach(program) if program.open_ended.any() else None
         longest_sum = np.diff(self.coupling.transposed.indptr).max(initial=0)
         self._rounding = EPSILON * (longest_sum + math.log2(program.column_count + 2))
+
+    @property
+    def work(self) -> float:
+        return self._blocks.work
 
     def evaluate(self, multipliers: Vector, patience: Patience) -> Evaluation:
         return self._minimize(self.coupling.cost, self._offset, multipliers, patience)
@@ -51,8 +56,9 @@ class Lagrangian:
     def typical_multipliers(self) -> Vector:
         """For each row, the multiplier at which it weighs as much as its variables' costs."""
         rows = self.coupling
-        weight = rows.magnitudes @ np.ones(rows.column_count)
-        typical = (rows.magnitudes.sign() @ np.abs(rows.cost)) / np.maximum(weight, 1e-12)
+        typical = (rows.magnitudes.sign() @ np.abs(rows.cost)) / np.maximum(
+            self._row_weights, 1e-12
+        )
         if not typical.any():
             return np.full(rows.row_count, np.abs(rows.cost).max(initial=0.0) or 1.0)
         return typical
@@ -74,11 +80,12 @@ class Lagrangian:
 
         # Huge multipliers cancel in the sum, and their rounding error must not pass for a bound.
         size = np.abs(found.point)
-        terms = float(np.abs(cost) @ size + np.abs(y) @ (rows.magnitudes @ (size + 1) + abs(sides)))
+        row_terms = rows.magnitudes @ size + self._row_weights + np.abs(sides)
+        terms = float(np.abs(cost) @ size + np.abs(y) @ row_terms)
         value = found.bound + constant - self._rounding * terms
         if self._reach is not None:  # pay for the reduced costs that were taken for noise
-            reach = np.where(np.isinf(self._reach), size.max(), self._reach)
+            reach = np.where(np.isinf(self._reach), size.max(initial=0.0), self._reach)
             value -= float(np.abs(cost - rows.transposed @ y - reduced) @ reach)
         return Evaluation(
-            y, value, sample, found.point, found.is_complete, found.is_final, found.finds, terms
+            y, value, sample, found.point, found.has_point, found.is_final, found.ray, terms
         )

@@ -3,12 +3,14 @@
     min c . x,  coupling rows,  x = sum of w_p p,  w >= 0,  each block's points weigh 1 in all
 
 Its value is an upper limit on the dual function, which gives a true stop test, and its solution is
-the convexified primal point. One-variable blocks enter as themselves. While no combination
-satisfies the rows, it minimises their violation instead.
+the convexified primal point. One-variable blocks enter as themselves. Each row has two slacks.
+They measure the violation while no combination satisfies the rows; with prices, they box the duals.
 """
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csc_array, csr_array, eye_array, hstack, vstack
@@ -20,6 +22,7 @@ from pyomo_telenet.common.program import LinearProgram
 from pyomo_telenet.common.stopping import Clock
 from pyomo_telenet.decomposition.columns import ColumnPool
 from pyomo_telenet.decomposition.partition import Partition
+from pyomo_telenet.dual.method import Peak
 
 NO_VIOLATION = 1e-7
 
@@ -35,6 +38,8 @@ class Combination:
 
 
 class Master:
+    """Its variables are the singletons, the slacks that add, those that subtract, and the pool."""
+
     def __init__(
         self,
         coupling: LinearProgram,
@@ -43,68 +48,115 @@ class Master:
         singletons: Singletons,
         clock: Clock,
     ) -> None:
-        self.pool = ColumnPool(partition.blocks, coupling.column_count)
         self._coupling, self._offset = coupling, offset
-        self._alone = partition.singletons.columns
+        self._singletons, self._alone = singletons, partition.singletons.columns
         self._block_count = len(partition.blocks)
-        rows = coupling.row_count + self._block_count
-        self.capacity = 2000 + 10 * rows
+        self._rows = coupling.row_count + self._block_count
+        self.pool = ColumnPool(partition.blocks, coupling.column_count, 2000 + 10 * self._rows)
+        self.work = 0.0  # on the scale of `BlockSet.work`
+        self._slacks = len(self._alone) + np.arange(2 * self._rows)
+        self._first_column = len(self._alone) + 2 * self._rows
+        self._clock = clock
+        self._cost = np.append(coupling.cost[self._alone], np.zeros(2 * self._rows))
+        self._is_feasible = False
+        self._last: Combination | None = None
 
-        # Variables, in order: the singletons, two slacks for each row, the pool's columns.
-        self._slacks = len(self._alone) + np.arange(2 * rows)
-        self._cost = np.append(coupling.cost[self._alone], np.zeros(2 * rows))
+    def release(self) -> None:
+        """Free the LP and forget the run's clock. A later solve loads the LP again."""
+        self.__dict__.pop("_highs", None)
+        self._cost, self._clock = self._cost[: self._first_column], Clock()
+
+    def __getstate__(self) -> dict[str, Any]:
+        self.release()
+        return self.__dict__ | {"_clock": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state, _clock=Clock())
+
+    @property
+    def expected_work(self) -> float:
+        """Of the next solve: a few pivots for each row, or fewer for a few new columns."""
+        if self._last is not None and not self.pool.waiting:
+            return 0.0
+        pivots = 5 * self._rows if "_highs" not in self.__dict__ else 3 * self._rows
+        return self._work_of(min(pivots, 30 * self.pool.waiting + len(self._alone) + 100))
+
+    def solve(self, time_limit: float = math.inf) -> Combination | None:
+        """Take in the pool's new columns, and solve. None if the LP solver gave no answer."""
+        if self._last is None or self.pool.waiting:
+            self._last = self._solve(self._clock.allowance(time_limit))
+        return self._last
+
+    def peak(self, lower: Vector, upper: Vector) -> Peak | None:
+        """The best multipliers between finite bounds, if the blocks had no other solutions."""
+        self._last = None
+        self._add_columns()
+        none = np.zeros(self._block_count)
+        has_price = np.append(np.full(len(lower), math.inf), none)
+        cost = self._cost.copy()
+        cost[self._slacks] = np.concatenate([upper, none, -lower, none])
+        if self._run(cost, np.tile(has_price, 2), self._clock) is not Ending.optimal:
+            return None
+        combination = self._combination(self._highs.objective + self._offset)
+        return Peak(combination.duals, combination.value)
+
+    def _solve(self, clock: Clock) -> Combination | None:
+        self._add_columns()
+        closed = np.zeros(len(self._slacks))
+        ending = self._run(self._cost, closed, clock) if self._is_feasible else Ending.infeasible
+        if ending is Ending.infeasible:
+            violation = np.zeros(len(self._cost))
+            violation[self._slacks] = 1.0
+            if self._run(violation, closed + math.inf, clock) is not Ending.optimal:
+                return None
+            self._is_feasible = self._highs.objective <= NO_VIOLATION
+            if not self._is_feasible:
+                return self._combination(math.inf)
+            ending = self._run(self._cost, closed, clock)
+        if ending is Ending.unbounded:
+            return self._combination(-math.inf)
+        if ending is not Ending.optimal:
+            return None
+        return self._combination(self._highs.objective + self._offset)
+
+    @cached_property
+    def _highs(self) -> Highs:
+        coupling, rows, singletons = self._coupling, self._rows, self._singletons
         unweighted = csr_array((self._block_count, len(self._alone)))
         own = vstack([coupling.matrix[:, self._alone], unweighted])
         ones = np.ones(self._block_count)
-        self._highs = Highs(
-            LinearProgram(
-                cost=self._cost,
-                matrix=csr_array(hstack([own, eye_array(rows), -eye_array(rows)])),
-                row_lower=np.append(coupling.row_lower, ones),
-                row_upper=np.append(coupling.row_upper, ones),
-                lower=np.append(singletons.lower, np.zeros(2 * rows)),
-                upper=np.append(singletons.upper, np.zeros(2 * rows)),
-                integer=np.zeros(len(self._cost), dtype=bool),
-            ),
-            clock,
+        program = LinearProgram(
+            cost=self._cost,
+            matrix=csr_array(hstack([own, eye_array(rows), -eye_array(rows)])),
+            row_lower=np.append(coupling.row_lower, ones),
+            row_upper=np.append(coupling.row_upper, ones),
+            lower=np.append(singletons.lower, np.zeros(2 * rows)),
+            upper=np.append(singletons.upper, np.zeros(2 * rows)),
+            integer=np.zeros(len(self._cost), dtype=bool),
         )
-        self._highs.set_options({"presolve": "off", "simplex_strategy": 0})
-        self._is_feasible = False
+        highs = Highs(program, self._clock)
+        highs.set_options({"presolve": "off", "simplex_strategy": 0})
+        return highs
 
-    def solve(self) -> Combination | None:
-        """Take in the pool's new columns, and solve. None if the LP solver gave no answer."""
-        self._add_columns()
-        if not self._is_feasible:
-            self._allow_violation(True)
-            if self._run() is not Ending.optimal:
-                return None
-            if self._highs.objective > NO_VIOLATION:
-                return self._combination(math.inf)
-            self._allow_violation(False)
-        ending = self._run()
-        self._is_feasible = ending is Ending.optimal
-        if ending is Ending.unbounded:
-            return self._combination(-math.inf)
-        return (
-            self._combination(self._highs.objective + self._offset) if self._is_feasible else None
-        )
-
-    def _run(self) -> Ending:
-        ending = self._highs.solve()
+    def _run(self, cost: Vector, slack_limit: Vector, clock: Clock) -> Ending:
+        highs = self._highs
+        highs.set_bounds(self._slacks, np.zeros(len(self._slacks)), slack_limit)
+        highs.set_cost(cost)
+        ending = highs.solve(clock.remaining)
         if ending is Ending.failed:
-            self._highs.forget_basis()
-            ending = self._highs.solve()
+            highs.forget_basis()
+            ending = highs.solve(clock.remaining)
+        self.work += self._work_of(highs.pivots)
         return ending
 
-    def _allow_violation(self, allowed: bool) -> None:
-        zeros = np.zeros(len(self._slacks))
-        self._highs.set_bounds(self._slacks, zeros, zeros + (math.inf if allowed else 0.0))
-        violation = np.zeros(len(self._cost))
-        violation[self._slacks] = 1.0
-        self._highs.set_cost(violation if allowed else self._cost)
+    def _work_of(self, pivots: int) -> float:
+        entries = self.pool.matrix.nnz + self.pool.waiting_entries + len(self._alone)
+        return 1e-3 + 3e-8 * entries + pivots * (1e-5 + 2e-9 * entries + 5e-10 * self._rows**2)
 
     def _add_columns(self) -> None:
-        new = self.pool.admit()
+        highs = self._highs
+        self.pool.admit()
+        new = slice(len(self._cost) - self._first_column, len(self.pool))
         points = self.pool.matrix[:, new]
         if not points.shape[1]:
             return
@@ -114,26 +166,25 @@ class Master:
             shape=(self._block_count, points.shape[1]),
         )
         cost = points.T @ self._coupling.cost
-        self._highs.add_columns(
-            cost, csc_array(vstack([self._coupling.matrix @ points, convexity]))
-        )
+        activity = (points.T @ self._coupling.transposed).T
+        highs.add_columns(cost, csc_array(vstack([activity, convexity])))
         self._cost = np.append(self._cost, cost)
 
     def _combination(self, value: float) -> Combination:
         solution, duals = self._highs.point, self._highs.duals
-        first = len(self._cost) - len(self.pool)
-        weights = solution[first:]
+        weights = solution[self._first_column :]
         point = self.pool.matrix @ weights
         point[self._alone] = solution[: len(self._alone)]
-        if len(self.pool) > self.capacity and value > -math.inf:
-            weights = self._drop_dearest(weights, first)
+        if len(self.pool) > self.pool.capacity and value > -math.inf:
+            weights = self._drop_dearest(weights)
         return Combination(value, point, weights, duals[: self._coupling.row_count])
 
-    def _drop_dearest(self, weights: Vector, first: int) -> Vector:
+    def _drop_dearest(self, weights: Vector) -> Vector:
         """Halve the pool, keeping the columns that the LP uses or nearly would."""
+        first = self._first_column
         reduced = self._highs.reduced_costs[first:]
         kept = (weights > 0) | (reduced == 0)
-        kept[np.argsort(reduced, kind="stable")[: self.capacity // 2]] = True
+        kept[np.argsort(reduced, kind="stable")[: self.pool.capacity // 2]] = True
         self._highs.delete_columns(first + np.flatnonzero(~kept))
         self._cost = np.append(self._cost[:first], self._cost[first:][kept])
         self.pool.keep_only(kept)

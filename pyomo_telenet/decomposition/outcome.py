@@ -2,9 +2,13 @@
 
 from dataclasses import dataclass
 from enum import StrEnum, auto
+from typing import TYPE_CHECKING
 
 from pyomo_telenet.common.arrays import Vector
 from pyomo_telenet.common.stopping import StopReason
+
+if TYPE_CHECKING:
+    from pyomo_telenet.decomposition.primal import PrimalView
 
 
 class Status(StrEnum):
@@ -62,3 +66,4 @@ class Outcome:
     multipliers: Vector
     evaluations: int
     history: list[Progress]
+    view: "PrimalView | None" = None

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from pyomo_telenet.blocks.block_set import Part
+from pyomo_telenet.blocks.parts import Part
 from pyomo_telenet.common.arrays import Indices
 from pyomo_telenet.common.program import LinearProgram
 

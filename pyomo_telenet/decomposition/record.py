@@ -9,6 +9,7 @@ from pyomo_telenet.common.arrays import Vector
 from pyomo_telenet.common.program import LinearProgram
 from pyomo_telenet.common.stopping import Clock, Stop, StopReason
 from pyomo_telenet.decomposition.outcome import Outcome, Progress, Status, relative_gap
+from pyomo_telenet.decomposition.primal import PrimalView
 from pyomo_telenet.decomposition.settings import Settings
 
 HISTORY_LENGTH = 2000
@@ -29,6 +30,7 @@ class Record:
         observer: Observer | None = None,
     ) -> None:
         self.evaluations = 0
+        self.view: PrimalView | None = None
         self.dual_value = -math.inf
         self.multipliers: Vector = np.zeros(multiplier_count)
         self.point: Vector | None = None
@@ -103,6 +105,7 @@ class Record:
             multipliers=self.multipliers,
             evaluations=self.evaluations,
             history=[*history, self._progress()] if self.evaluations else [],
+            view=self.view,
         )
 
     def reaches_target(self, dual_value: float) -> bool:

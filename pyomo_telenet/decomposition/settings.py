@@ -1,16 +1,17 @@
 """What the engine is asked to do, for a minimisation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from pyomo_telenet.common.arrays import Vector
-from pyomo_telenet.dual.dilation import dilation
 from pyomo_telenet.dual.method import Method
+from pyomo_telenet.dual.registry import configured
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Settings:
-    method: Method = dilation
+    method: Method = field(default_factory=lambda: configured("dilation", None))
+    polish: bool = True
     start: Literal["auto", "zero", "lp"] | Vector = "auto"
     earlier_multipliers: Vector | None = None  # a second candidate for an automatic start
     heuristics: bool = True

@@ -12,46 +12,56 @@ Algorithms II and III in section 4.5.2 of the thesis that the README credits.
 
 import math
 from collections.abc import Generator
+from dataclasses import dataclass
 
 import numpy as np
 
 from pyomo_telenet.common.arrays import Vector
 from pyomo_telenet.common.stopping import StopReason
-from pyomo_telenet.dual.method import Sample, Search, Start
+from pyomo_telenet.dual.method import Sample, Search, Start, has_run_away, is_negligible, norm
 from pyomo_telenet.dual.metric import identity
 from pyomo_telenet.dual.reflection import Mirrors
+from pyomo_telenet.dual.tuning import choice, number
 
-ALPHA = 0.4  # a contraction; most texts give its inverse
 STEP_GROWTH = 1.1
 STEP_DECAY = 0.95
+OUT_OF_REACH = 1e3  # times the first step at a level
 PATIENT_STEPS = 12  # a longer line search means that h has the wrong scale, so h then doubles
-RUNAWAY = 1e18  # this many first steps from the start, the function is taken to have no maximum
-SMALLEST_MOVE = 1e-13  # relative to x
 
 
-def dilation(start: Start) -> Search:
-    """Yield the points to evaluate, and return why there are no more."""
+@dataclass(frozen=True)
+class Tuning:
+    alpha: float = number(0.4, 0, 1)  # a contraction; most texts give its inverse
+    direction: str = choice("difference", "subgradient")
+    step: float | None = number(None)
+
+
+def search(start: Start, tuning: Tuning) -> Search:
+    along = _along_differences if tuning.direction == "difference" else _along_subgradients
+    return along(start, tuning)
+
+
+def _along_differences(start: Start, tuning: Tuning) -> Search:
     probe = _Probe(start)
-    x, step = start.point, start.step
+    x, step = start.point, tuning.step or start.step
     metric = identity(len(x))
-    horizon = RUNAWAY * (start.step + _norm(x))
     slope = yield from probe.slope_at(x)
+    dilated = slope  # B'g, kept up to date to save a product with B
 
     while slope.any():
-        dilated = metric.apply_transposed(slope)
-        if not _norm(dilated) > 1e-150 * _norm(slope):
+        if not norm(dilated) > 1e-150 * norm(slope):
             return StopReason.stalled
-        direction = metric.apply(dilated / _norm(dilated))
+        direction = metric.apply(dilated / norm(dilated))
 
-        origin, steps = x, 0
+        steps, move = 0, 0.0
         while True:
-            x = x + step * direction
-            new_slope = yield from probe.slope_at(x)
+            x, move = x + step * direction, move + step * norm(direction)
+            slope = yield from probe.slope_at(x)
             steps += 1
-            if direction @ new_slope <= 0:
+            if direction @ slope <= 0:
                 break
-            if _norm(x) > horizon or step > 1e280:
-                return StopReason.unbounded
+            if has_run_away(start, x) or step > 1e280:
+                return StopReason.stalled if probe.idle_searches else StopReason.unbounded
             if steps > PATIENT_STEPS:
                 step *= 2
             elif steps % 3 == 0:
@@ -59,26 +69,63 @@ def dilation(start: Start) -> Search:
         if steps == 1:
             step *= STEP_DECAY
 
-        move = _norm(x - origin)
-        if probe.is_stuck(move / (_norm(x) + 1e-3 * start.step)):
+        if probe.is_stuck(is_negligible(start, move, x)):
             return StopReason.stalled
         if metric.is_full:
-            metric, step = identity(len(x)), move / steps
-        difference = metric.apply_transposed(new_slope - slope)
-        if _norm(difference) > 0:
-            metric.contract(difference / _norm(difference), ALPHA)
-        slope = new_slope
+            metric, step, dilated = identity(len(x)), move / steps, slope
+            continue
+        previous, dilated = dilated, metric.apply_transposed(slope)
+        axis = dilated - previous
+        if norm(axis) > 0:
+            unit = axis / norm(axis)
+            metric.contract(unit, tuning.alpha)
+            dilated = dilated + (tuning.alpha - 1) * (unit @ dilated) * unit
     return StopReason.converged
+
+
+def _along_subgradients(start: Start, tuning: Tuning) -> Search:
+    """Step to where the plane at x reaches a level above the record, then dilate along B'g.
+
+    A line search does not suit this direction, which flattens B along the way it has just gone.
+    Steps that keep growing show that the level is out of reach: it is lowered, and B begins again.
+    """
+    probe = _Probe(start)
+    x, step = start.point, tuning.step or start.step
+    slope = yield from probe.slope_at(x)
+    margin = step * norm(slope)
+    while slope.any() and not is_negligible(start, margin / norm(slope), x):
+        metric, base, first_step = identity(len(x)), probe.record, margin / norm(slope)
+        for _ in range(20 + 10 * len(x)):
+            dilated = metric.apply_transposed(slope)
+            if not norm(dilated) > 0 or metric.is_full:
+                break
+            if probe.value > -math.inf:
+                step = (probe.record + margin - probe.value) / norm(dilated)
+            if step > OUT_OF_REACH * first_step:
+                break
+            x = x + step * metric.apply(dilated / norm(dilated))
+            metric.contract(dilated / norm(dilated), tuning.alpha)
+            slope = yield from probe.slope_at(x)
+        if not slope.any():
+            break
+        margin *= 2 if probe.record > base + margin else 0.5
+        if probe.record > -math.inf:
+            (x, slope), probe.value = probe.best, probe.record
+        if has_run_away(start, x):
+            return StopReason.unbounded
+    return StopReason.stalled
 
 
 class _Probe:
     """Asks for the function at the mirror image of a point, and watches for progress."""
 
     def __init__(self, start: Start) -> None:
+        self._start = start
         self._mirrors = Mirrors(start.lower, start.upper)
         self._patience = 200 + 20 * len(start.point)
-        self._record = -math.inf
-        self._idle_searches = 0
+        self.record = self.value = -math.inf
+        self.idle_searches = 0
+        self.best = start.point, np.ones(len(start.point))  # with its slope
         self._tiny_moves = 0
         self._last_length = 1.0
 
@@ -86,21 +133,19 @@ class _Probe:
         """Return a subgradient of the mirrored function; zero at a maximum within the bounds."""
         image, derivative = self._mirrors.reflect(x)
         value, subgradient = yield image
+        self.value = value
         if value == -math.inf:
             # A direction back to the domain has no length of its own: match the slopes inside.
-            return derivative * subgradient * (self._last_length / (_norm(subgradient) or 1.0))
-        if value - 1e-12 * abs(value) > self._record:
-            self._record, self._idle_searches = value, 0
-        if not self._mirrors.free_part(image, subgradient).any():
+            return derivative * subgradient * (self._last_length / (norm(subgradient) or 1.0))
+        if value - 1e-12 * abs(value) > self.record:
+            self.record, self.idle_searches = value, 0
+            self.best = x, derivative * subgradient
+        if not self._start.free_part(image, subgradient).any():
             return np.zeros_like(x)
-        self._last_length = _norm(subgradient)
+        self._last_length = norm(subgradient)
         return derivative * subgradient
 
-    def is_stuck(self, relative_move: float) -> bool:
-        self._idle_searches += 1
-        self._tiny_moves = self._tiny_moves + 1 if relative_move <= SMALLEST_MOVE else 0
-        return self._tiny_moves >= 3 or self._idle_searches > self._patience
-
-
-def _norm(vector: Vector) -> float:
-    return math.sqrt(vector @ vector)
+    def is_stuck(self, barely_moved: bool) -> bool:
+        self.idle_searches += 1
+        self._tiny_moves = self._tiny_moves + 1 if barely_moved else 0
+        return self._tiny_moves >= 3 or self.idle_searches > self._patience

@@ -1,9 +1,10 @@
 """`maximize`: run a dual method against a user's oracle."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from numbers import Integral, Real
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,9 +12,9 @@ from numpy.typing import ArrayLike
 from pyomo_telenet.common.arrays import Vector
 from pyomo_telenet.common.errors import OptionError, OracleError
 from pyomo_telenet.common.stopping import Clock, Stop, StopReason
-from pyomo_telenet.dual.certificate import Planes
-from pyomo_telenet.dual.method import Sample, Start
-from pyomo_telenet.dual.registry import method_named
+from pyomo_telenet.dual.envelope import OracleEnvelope
+from pyomo_telenet.dual.method import Sample, Search, Start, Stepper
+from pyomo_telenet.dual.registry import configured
 
 Oracle = Callable[[Vector], tuple[float, ArrayLike]]
 
@@ -31,11 +32,12 @@ class Maximum:
 def maximize(
     oracle: Oracle,
     x0: ArrayLike,
-    method: str = "dilation",
+    method: str | Callable[..., Search] = "dilation",
     lower: ArrayLike | None = None,
     upper: ArrayLike | None = None,
     max_evaluations: int | None = None,
     *,
+    method_options: Mapping[str, Any] | None = None,
     time_limit: float | None = None,
     target: float | None = None,
     tolerance: float = 1e-8,
@@ -47,7 +49,8 @@ def maximize(
         oracle: returns f(x) and a subgradient at x. Outside f's domain it returns minus infinity
             and a direction that points back towards the domain. It is called within the bounds.
         x0: the first point. It is moved within the bounds.
-        method: the name of a dual method.
+        method: the name of a dual method, or a generator function of your own.
+        method_options: that method's own options; docs/methods.md lists them.
         lower, upper: a number or one for each coordinate. None or an infinity is no bound.
         max_evaluations: the most calls of the oracle.
         time_limit: seconds. The oracle is called at least once.
@@ -60,23 +63,30 @@ def maximize(
     """
     _check_limits(max_evaluations, time_limit, target, tolerance)
     start = _start(x0, lower, upper)
-    search = method_named(method)(start)
+    if isinstance(method, str) and method == "dantzig-wolfe":
+        raise OptionError(
+            "'dantzig-wolfe' needs a model's blocks. For an oracle use 'cutting-plane'."
+        )
     clock = Clock(time_limit)
-    planes = Planes(start.lower, start.upper)
+    envelope = OracleEnvelope(len(start.point), clock)
+    stepper = Stepper(configured(method, method_options), start, envelope)
     best = Maximum(start.point, -math.inf, 0)
 
     def is_proven() -> bool:
+        """By concavity, k times as far from the best point there is at most k times the gain."""
         if best.value == -math.inf:
             return False
-        gain = planes.possible_gain(best.x, best.value, clock) / max(1.0, abs(best.value))
+        radius = np.maximum(1.0, np.abs(best.x))
+        peak = envelope(start.clip(best.x - radius), start.clip(best.x + radius))
+        gain = math.inf if peak is None else (peak.value - best.value) / max(1.0, abs(best.value))
         return -1e-6 <= gain <= tolerance  # planes below the best value are of no concave function
 
     try:
         with clock.catching_ctrl_c():
-            point = next(search)
-            while True:
+            point = stepper.next_point(None) if len(start.point) else start.point
+            while point is not None:
                 sample = _checked(oracle(point.copy()), point)
-                planes.add(point, sample)
+                envelope.add(point, sample)
                 record = (
                     (point, sample.value) if sample.value > best.value else (best.x, best.value)
                 )
@@ -85,16 +95,23 @@ def maximize(
                     raise Stop(StopReason.callback)
                 if target is not None and best.value >= target:
                     raise Stop(StopReason.target_reached)
-                try:
-                    point = search.send(sample)
-                except StopIteration as end:
-                    proven = end.value is StopReason.stalled and is_proven()
-                    raise Stop(StopReason.converged if proven else end.value) from None
-                if best.evaluations % planes.capacity == 0 and is_proven():
+                if (
+                    sample.value > -math.inf
+                    and not start.free_part(point, sample.subgradient).any()
+                ):
+                    raise Stop(StopReason.converged)
+                if best.evaluations % envelope.capacity == 0 and is_proven():
                     raise Stop(StopReason.converged)
                 if best.evaluations == max_evaluations:
                     raise Stop(StopReason.evaluation_limit)
                 clock.check()
+                point = stepper.next_point(Sample(sample.value, sample.subgradient.copy()))
+            if stepper.ending is StopReason.unbounded:
+                raise Stop(StopReason.unbounded)
+            if is_proven():
+                raise Stop(StopReason.converged)
+            clock.check()
+            raise Stop(StopReason.stalled)
     except Stop as stop:
         return replace(best, stop_reason=stop.reason)
     except KeyboardInterrupt:
@@ -126,7 +143,8 @@ def _start(x0: ArrayLike, lower: ArrayLike | None, upper: ArrayLike | None) -> S
         raise OptionError(f"No number lies between lower[{i}] = {low[i]} and upper = {high[i]}.")
     point = np.clip(point, low, high)
     step = max(1.0, 0.1 * float(np.linalg.norm(point)))
-    return Start(point, low, high, min(step, float((high - low).max(initial=0.0)) / 2 or step))
+    step = min(step, float((high - low).max(initial=0.0)) / 2 or step)
+    return Start(point=point, lower=low, upper=high, step=step)
 
 
 def _bounds(name: str, given: ArrayLike | None, missing: float, size: int) -> Vector:

@@ -3,12 +3,18 @@
 The caller owns the loop, so limits, records and stop tests are written once for all methods.
 """
 
+import math
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from pyomo_telenet.common.arrays import Vector
+from pyomo_telenet.common.errors import OracleError
 from pyomo_telenet.common.stopping import StopReason
+
+RUNAWAY = 1e18  # this many first steps from the start, the function is taken to have no maximum
 
 
 class Sample(NamedTuple):
@@ -18,15 +24,71 @@ class Sample(NamedTuple):
     subgradient: Vector
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Start:
-    """Where a method begins, the bounds that it stays within, and the length of its first step."""
+    """Where a method begins, the bounds that it stays within, and a fair length of first step."""
 
     point: Vector
     lower: Vector
     upper: Vector
     step: float
 
+    def clip(self, point: Vector) -> Vector:
+        """The nearest point within the bounds."""
+        return np.minimum(np.maximum(point, self.lower), self.upper)
 
-Search = Generator[Vector, Sample, StopReason]
-Method = Callable[[Start], Search]
+    def free_part(self, point: Vector, direction: Vector) -> Vector:
+        """A direction without the parts that push against a bound that the point is on."""
+        blocked = np.where(direction > 0, point >= self.upper, point <= self.lower)
+        return np.where(blocked, 0.0, direction)
+
+
+class Peak(NamedTuple):
+    point: Vector
+    value: float
+
+
+# The highest point, between two bounds, of the planes that the oracle's answers so far put above
+# the function. None if they allow no point there.
+Envelope = Callable[[Vector, Vector], Peak | None]
+Search = Generator[Vector, Sample, StopReason | None]
+Method = Callable[[Start, Envelope], Search]
+
+
+class Stepper:
+    """Holds a method, perhaps a user's, to its contract."""
+
+    def __init__(self, method: Method, start: Start, envelope: Envelope) -> None:
+        self.ending = StopReason.stalled
+        self._search, self._start = method(start, envelope), start
+        if not isinstance(self._search, Generator):
+            raise OracleError("A method must be a generator function: it yields points.")
+
+    def next_point(self, sample: Sample | None) -> Vector | None:
+        """Send the answer for the last point, if there was one. None means that it has ended."""
+        try:
+            given = next(self._search) if sample is None else self._search.send(sample)
+        except StopIteration as end:
+            self.ending = end.value if isinstance(end.value, StopReason) else StopReason.stalled
+            return None
+        try:
+            point = np.asarray(given, dtype=float)
+        except (TypeError, ValueError):
+            point = np.full_like(self._start.point, math.nan)
+        if point.shape != self._start.point.shape or not np.isfinite(point).all():
+            size = len(self._start.point)
+            raise OracleError(f"The method yielded {given!r:.80}, not {size} finite numbers.")
+        return self._start.clip(point)
+
+
+def norm(vector: Vector) -> float:
+    return math.sqrt(vector @ vector)
+
+
+def has_run_away(start: Start, point: Vector) -> bool:
+    return norm(point) > RUNAWAY * (start.step + norm(start.point))
+
+
+def is_negligible(start: Start, move: float, point: Vector) -> bool:
+    """Whether a move of this length is lost in the rounding of the point."""
+    return move <= 1e-13 * (norm(point) + 1e-3 * start.step)

@@ -28,8 +28,3 @@ class Mirrors:
         nearest = np.clip(point, self._lower, self._upper)
         image = np.clip(2 * nearest - point, self._lower, self._upper)
         return image, np.where(nearest == point, self._movable, -self._movable)
-
-    def free_part(self, point: Vector, subgradient: Vector) -> Vector:
-        """The subgradient without the parts that push against a bound that the point is on."""
-        blocked = np.where(subgradient > 0, point >= self._upper, point <= self._lower)
-        return np.where(blocked, 0.0, subgradient)

@@ -1,14 +1,50 @@
-"""The dual methods by name."""
+"""The dual methods by name, with their options."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from typing import Any
 
 from pyomo_telenet.common.errors import OptionError, near_match
-from pyomo_telenet.dual.dilation import dilation
-from pyomo_telenet.dual.method import Method
+from pyomo_telenet.dual import (
+    bundle,
+    cutting_plane,
+    dantzig_wolfe,
+    dilation,
+    dilation_1994,
+    subgradient,
+    volume,
+)
+from pyomo_telenet.dual.method import Method, Search
+from pyomo_telenet.dual.tuning import checked
 
-METHODS: dict[str, Method] = {"dilation": dilation}
+METHODS: dict[str, Any] = {
+    "dilation": dilation,
+    "dilation-1994": dilation_1994,
+    "subgradient": subgradient,
+    "volume": volume,
+    "cutting-plane": cutting_plane,
+    "dantzig-wolfe": dantzig_wolfe,
+    "bundle": bundle,
+}
+_USE_THE_ENVELOPE = (cutting_plane, dantzig_wolfe)
 
 
-def method_named(name: str) -> Method:
-    if not isinstance(name, str) or name not in METHODS:
-        known = ", ".join(map(repr, METHODS))
-        raise OptionError(f"Unknown method {name!r}; there is {known}.{near_match(name, METHODS)}")
-    return METHODS[name]
+def configured(method: str | Callable[..., Search], options: Mapping[str, Any] | None) -> Method:
+    """Bind a method's name, or a user's generator function, to its options."""
+    if options is not None and not isinstance(options, Mapping):
+        raise OptionError(f"method_options must be a mapping, not {options!r:.60}.")
+    given = dict(options or {})
+    if callable(method):
+        try:
+            inspect.signature(method).bind("start", **given)
+        except TypeError as cause:
+            raise OptionError(f"The method must take (start, **method_options): {cause}.") from None
+        return lambda start, _: method(start, **given)
+    if not isinstance(method, str) or method not in METHODS:
+        hint = near_match(method, METHODS) or f" The methods are {', '.join(METHODS)}."
+        raise OptionError(f"Unknown method {method!r}.{hint}")
+    module = METHODS[method]
+    tuning = checked(module.Tuning, method, given)
+    if module in _USE_THE_ENVELOPE:
+        return lambda start, envelope: module.search(start, tuning, envelope)
+    return lambda start, _: module.search(start, tuning)

@@ -5,8 +5,6 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-from pyomo.common.collections import ComponentMap
-from pyomo.core.base.var import VarData
 from pyomo.core.staleflag import StaleFlagManager
 from pyomo.environ import Suffix, maximize, value
 
@@ -14,12 +12,6 @@ from pyomo_telenet.common.arrays import Vector
 from pyomo_telenet.plugins.matrix_form import MatrixForm
 from pyomo_telenet.plugins.relaxation import relaxation_of
 from pyomo_telenet.plugins.result import Result
-
-
-def variable_values(form: MatrixForm, point: Vector) -> Mapping[Any, float]:
-    values = ComponentMap(zip(form.variables, point.tolist(), strict=True))
-    values.update((variable, _resting_value(variable)) for variable in form.unused)
-    return values
 
 
 def first_broken_row(form: MatrixForm, point: Vector, values: Mapping[Any, float]) -> str | None:
@@ -57,20 +49,6 @@ def load(model: Any, result: Result) -> None:
 
 def has_multipliers(result: Result) -> bool:
     return math.isfinite(result.dual_value) and math.isfinite(result.bound)
-
-
-def _resting_value(variable: VarData) -> float:
-    """For a variable that nothing uses: the allowed value nearest to its present one, or to 0."""
-    lower, upper = variable.bounds
-    lower, upper = -math.inf if lower is None else lower, math.inf if upper is None else upper
-    number = variable.value if variable.value is not None and math.isfinite(variable.value) else 0
-    if variable.is_integer():
-        number = round(number)
-        lower = math.ceil(lower) if math.isfinite(lower) else lower
-        upper = math.floor(upper) if math.isfinite(upper) else upper
-    elif not variable.is_continuous() and number not in variable.domain:
-        number = lower
-    return float(min(max(number, lower), upper))
 
 
 @contextmanager

@@ -36,6 +36,7 @@ class MatrixForm:
     rows: list[ConstraintData]
     objective: ObjectiveData | None
     unused: list[VarData]  # unfixed, and in no row or objective
+    constants: Vector  # in the body of each row, which the program has moved to the sides
     sign: float  # objective values and multipliers are the program's times this
 
     @cached_property
@@ -69,7 +70,7 @@ def read_matrix_form(model: Any) -> MatrixForm:
     program = LinearProgram(
         cost, matrix[: len(rows)], row_lower, row_upper, lower, upper, integer, sign * constant
     )
-    return MatrixForm(program, variables, rows, objective, unused, sign)
+    return MatrixForm(program, variables, rows, objective, unused, sides[:, 1], sign)
 
 
 class _Terms:

@@ -4,7 +4,7 @@ import logging
 import math
 from collections.abc import Iterator, Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from pyomo.core.base.constraint import ConstraintData
@@ -19,19 +19,20 @@ logger = logging.getLogger(__name__)
 
 LARGEST_START = 1e100
 
+Value = TypeVar("Value")
 
-class Multipliers(Mapping[Any, float]):
-    """Coupling row -> multiplier. A row's name finds it too."""
 
-    def __init__(self, split: SplitModel, multipliers: Vector) -> None:
-        values = (split.form.sign * multipliers + 0.0).tolist()
+class ByRow(Mapping[Any, Value]):
+    """Coupling row -> a value. A row's name finds it too."""
+
+    def __init__(self, split: SplitModel, values: list[Value]) -> None:
         self._by_row = dict(zip(split.coupling_rows, values, strict=True))
 
     @cached_property
-    def _by_name(self) -> dict[str, float]:
+    def _by_name(self) -> dict[str, Value]:
         return {row.name: value for row, value in self._by_row.items()}
 
-    def __getitem__(self, row: Any) -> float:
+    def __getitem__(self, row: Any) -> Value:
         return self._by_name[row] if isinstance(row, str) else self._by_row[row]
 
     def __iter__(self) -> Iterator[ConstraintData]:
@@ -41,7 +42,12 @@ class Multipliers(Mapping[Any, float]):
         return len(self._by_row)
 
     def __repr__(self) -> str:
-        return f"Multipliers({self._by_name})"
+        return repr(self._by_name)
+
+
+class Multipliers(ByRow[float]):
+    def __init__(self, split: SplitModel, multipliers: Vector) -> None:
+        super().__init__(split, (split.form.sign * multipliers + 0.0).tolist())
 
 
 def start_vector(split: SplitModel, given: Any) -> Vector:

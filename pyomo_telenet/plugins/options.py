@@ -25,9 +25,9 @@ def _start(value: Any) -> Any:
         raise ValueError("'auto', 'zero', 'lp' or a mapping from rows to multipliers") from None
 
 
-def _block_solver(value: Any) -> Any:
+def _name_or_function(value: Any) -> Any:
     if not (isinstance(value, str) or callable(value)):
-        raise ValueError("a solver's name or a function")
+        raise ValueError("a name or a function")
     return value
 
 
@@ -51,12 +51,20 @@ class Options:
     blocks: Any = _option(
         None, parsing.selection, "Instead: Blocks or lists of rows, each a block. The rest couple."
     )
-    method: str = _option("dilation", str, "How the dual is maximised.")
+    method: Any = _option(
+        "dilation",
+        _name_or_function,
+        "dilation, bundle, volume, subgradient, cutting-plane, dantzig-wolfe or dilation-1994.",
+    )
+    method_options: Any = _option(None, parsing.mapping, "The method's own options.")
+    polish: bool = _option(
+        True, parsing.boolean, "Try the duals of the stop test's LP as multipliers too."
+    )
     start: Any = _option(
         "auto", _start, "The first multipliers: auto, zero, lp, or a mapping from rows."
     )
     block_solver: Any = _option(
-        "auto", _block_solver, "auto, glpk, highs, the name of any Pyomo solver, or a function."
+        "auto", _name_or_function, "auto, glpk, highs, the name of any Pyomo solver, or a function."
     )
     block_solver_options: Any = _option(
         None, parsing.mapping, "Options for a block solver that is given by name."

@@ -2,11 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
+
+from pyomo.common.collections import ComponentMap
 
 from pyomo_telenet.common.stopping import StopReason
 from pyomo_telenet.decomposition.outcome import Progress, Status, relative_gap
+from pyomo_telenet.decomposition.primal import PrimalView
+from pyomo_telenet.plugins.matrix_form import MatrixForm
+from pyomo_telenet.plugins.relaxed_point import RelaxedPoint
 from pyomo_telenet.plugins.structure import Structure
+from pyomo_telenet.plugins.values import variable_values
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -22,6 +29,7 @@ class Result:
         values: unfixed variable -> its value at the best point; empty if there is no point.
         evaluations: oracle calls.
         history: the progress after each call, thinned in a long run.
+        relaxed: the last solution of the blocks, or None if they gave none.
     """
 
     status: Status
@@ -35,6 +43,21 @@ class Result:
     history: list[Progress]
     seconds: float
     structure: Structure
+    relaxed: RelaxedPoint | None
+    _form: MatrixForm
+    _view: PrimalView | None
+
+    @cached_property
+    def convexified(self) -> Mapping[Any, float]:
+        """Variable -> its value in the best convex combination of the kept block solutions.
+
+        Once the dual has converged it satisfies every row, and its objective is the dual value.
+        It is worked out on first use, and empty if the blocks gave no solutions.
+        """
+        combination = None if self._view is None else self._view.combination()
+        if combination is None or self.status in (Status.infeasible, Status.unbounded):
+            return ComponentMap()
+        return variable_values(self._form, combination.point)
 
     @property
     def gap(self) -> float | None:

@@ -12,20 +12,23 @@ from pyomo_telenet.common.errors import OptionError
 from pyomo_telenet.common.stopping import Clock
 from pyomo_telenet.decomposition.engine import decompose
 from pyomo_telenet.decomposition.outcome import Outcome, Progress, Status
+from pyomo_telenet.decomposition.preparation import prepare
 from pyomo_telenet.decomposition.settings import Settings
-from pyomo_telenet.dual.registry import method_named
+from pyomo_telenet.dual.registry import configured
 from pyomo_telenet.plugins.callable_blocks import function_loader
 from pyomo_telenet.plugins.coupling import SplitModel, split_model
 from pyomo_telenet.plugins.iteration_table import IterationTable
-from pyomo_telenet.plugins.loading import first_broken_row, load, variable_values
+from pyomo_telenet.plugins.loading import first_broken_row, load
 from pyomo_telenet.plugins.matrix_form import MatrixForm
 from pyomo_telenet.plugins.multipliers import Multipliers, start_vector
 from pyomo_telenet.plugins.options import Options
 from pyomo_telenet.plugins.parsing import options_mapping
 from pyomo_telenet.plugins.pyomo_blocks import pyomo_loader
 from pyomo_telenet.plugins.relaxation import relaxation_of
+from pyomo_telenet.plugins.relaxed_point import RelaxedPoint
 from pyomo_telenet.plugins.result import Result, in_model_sense
 from pyomo_telenet.plugins.structure import Structure, summarize
+from pyomo_telenet.plugins.values import variable_values
 
 logger = logging.getLogger(__name__)
 
@@ -51,8 +54,13 @@ def solve(model: Any, **options: Any) -> Result:
 def run(model: Any, options: Options) -> Run:
     clock = Clock(options.time_limit)
     split = split_model(model, options.coupling, options.blocks)
-    form, structure = split.form, summarize(split)
+    form, choice = split.form, options.block_solver
     settings, loaders = _settings(split, options), _loaders(split, options, clock)
+    # A user's function is asked about every block: it may know more than the matrix shows.
+    decomposition = prepare(
+        form.program, split.partition, kernels=choice == "auto", twins=not callable(choice)
+    )
+    structure = summarize(split, decomposition, choice if isinstance(choice, str) else "function")
     if not structure.coupling and options.coupling is None and split.partition.blocks:
         logger.warning(
             "No row is relaxed, so each connected part of the model is one block. "
@@ -68,7 +76,7 @@ def run(model: Any, options: Options) -> Run:
 
     observer = observe if table or options.callback else None
     with clock.catching_ctrl_c():
-        outcome = decompose(form.program, split.partition, loaders, settings, clock, observer)
+        outcome = decompose(decomposition, loaders, settings, clock, observer)
         result = _result(split, outcome, structure, clock)
         if options.load_solutions:
             load(model, result)
@@ -86,7 +94,8 @@ def _settings(split: SplitModel, options: Options) -> Settings:
         earlier = start_vector(split, stored) if stored else None
     start, target = options.start, options.target_bound
     return Settings(
-        method=method_named(options.method),
+        method=configured(options.method, options.method_options),
+        polish=options.polish,
         start=start if isinstance(start, str) else start_vector(split, start),  # type: ignore[arg-type]
         earlier_multipliers=earlier,
         heuristics=options.heuristics,
@@ -116,6 +125,7 @@ def _result(split: SplitModel, outcome: Outcome, structure: Structure, clock: Cl
         logger.warning("The best point is dropped: evaluated by Pyomo, it breaks the row %r.", row)
         outcome = replace(outcome, status=Status.no_solution, objective=None)
         values = ComponentMap()
+    last = None if outcome.view is None else outcome.view.last
     return Result(
         status=outcome.status,
         stop_reason=outcome.stop_reason,
@@ -128,4 +138,7 @@ def _result(split: SplitModel, outcome: Outcome, structure: Structure, clock: Cl
         history=[in_model_sense(progress, form.sign) for progress in outcome.history],
         seconds=clock.elapsed,
         structure=structure,
+        relaxed=None if last is None else RelaxedPoint(split, last),
+        _form=form,
+        _view=outcome.view,
     )

@@ -9,11 +9,15 @@ import numpy as np
 from pyomo.environ import Suffix
 
 from pyomo_telenet.common.tables import text_table
+from pyomo_telenet.decomposition.preparation import Decomposition, prepare
 from pyomo_telenet.plugins.coupling import SplitModel, split_model
 
 
 class Family(NamedTuple):
-    """Blocks of one kind, and their sizes in all. `largest` counts the variables of one block."""
+    """Blocks of one kind, and their sizes in all. `largest` counts the variables of one block.
+
+    `solver` names their kernel or solver; where there are several, each with its number of blocks.
+    """
 
     name: str
     blocks: int
@@ -21,6 +25,7 @@ class Family(NamedTuple):
     integers: int
     rows: int
     largest: int
+    solver: str
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -30,10 +35,12 @@ class Structure:
     Attributes:
         families: the blocks, grouped by the Vars in them or by a `block_family` Suffix.
         coupling: the number of relaxed rows of each Constraint, by its name.
+        twins: the blocks that are identical to an earlier one, and take its solution.
     """
 
     families: tuple[Family, ...]
     coupling: dict[str, int]
+    twins: int
 
     @property
     def block_count(self) -> int:
@@ -44,8 +51,10 @@ class Structure:
         return sum(self.coupling.values())
 
     def __repr__(self) -> str:
-        header = ["Family", "Blocks", "Variables", "Integer", "Rows", "Largest"]
+        header = ["Family", "Blocks", "Variables", "Integer", "Rows", "Largest", "Solver"]
         parts = [f"Blocks: {self.block_count}. Coupling rows: {self.coupling_count}."]
+        if self.twins:
+            parts[0] += f" Identical to an earlier block, and not solved: {self.twins}."
         if self.families:
             parts.append(text_table(header, self.families))
         if self.coupling:
@@ -54,11 +63,17 @@ class Structure:
 
 
 def structure(model: Any, coupling: Any = None, blocks: Any = None) -> Structure:
-    """Show how `solve` would split the model, given the same options. The model is not changed."""
+    """Show how `solve` would split the model, with `block_solver="auto"`. It changes nothing."""
     return summarize(split_model(model, coupling, blocks))
 
 
-def summarize(split: SplitModel) -> Structure:
+def summarize(
+    split: SplitModel, decomposition: Decomposition | None = None, block_solver: str = "auto"
+) -> Structure:
+    prepared = (decomposition or prepare(split.form.program, split.partition)).blocks
+    general = "glpk" if block_solver == "auto" else block_solver
+    solvers = [general if found is None else found.kernel.name for found in prepared.matches]
+    solvers += ["bounds"] * len(split.partition.singletons.columns)
     partition, count = split.partition, split.partition.block_count
     suffix = split.model.component("block_family")
     labels = suffix if suffix is not None and suffix.ctype is Suffix else {}
@@ -78,6 +93,7 @@ def summarize(split: SplitModel) -> Structure:
             integers=int(integers[blocks].sum()),
             rows=int(rows[blocks].sum()),
             largest=int(variables[blocks].max(initial=0)),
+            solver=_tally([solvers[block] for block in blocks]),
         )
         for name, blocks in members.items()
     ]
@@ -85,7 +101,13 @@ def summarize(split: SplitModel) -> Structure:
     coupling: Counter[str] = Counter()
     for component, size in by_component.items():
         coupling[_without_indices(component.name)] += size
-    return Structure(families=tuple(families), coupling=dict(coupling))
+    twins = int((prepared.twin != np.arange(len(prepared.twin))).sum())
+    return Structure(families=tuple(families), coupling=dict(coupling), twins=twins)
+
+
+def _tally(names: list[str]) -> str:
+    counts = Counter(names)
+    return ", ".join(name if len(counts) == 1 else f"{name} ({n})" for name, n in counts.items())
 
 
 def _family_names(split: SplitModel, labels: Any) -> list[str]:

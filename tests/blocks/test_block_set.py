@@ -10,6 +10,7 @@ from pyomo_telenet.blocks.singletons import Singletons
 from pyomo_telenet.blocks.solver import NOTHING_PROVEN
 from pyomo_telenet.common.stopping import Clock
 from pyomo_telenet.decomposition.partition import partition
+from pyomo_telenet.decomposition.preparation import prepare
 from tests.support.programs import program
 
 TWO_BLOCKS_AND_TWO_ALONE = program(
@@ -19,7 +20,8 @@ TWO_BLOCKS_AND_TWO_ALONE = program(
 
 def block_set(load):
     parts = partition(TWO_BLOCKS_AND_TWO_ALONE, np.zeros(0, dtype=int))
-    return BlockSet(TWO_BLOCKS_AND_TWO_ALONE, parts.blocks, parts.singletons, [load], Clock())
+    blocks = prepare(TWO_BLOCKS_AND_TWO_ALONE, parts, kernels=False, twins=False).blocks
+    return BlockSet(TWO_BLOCKS_AND_TWO_ALONE, blocks, parts.singletons, [load], Clock())
 
 
 def test_only_blocks_with_new_costs_are_solved_and_lone_variables_need_no_solver():
@@ -53,7 +55,7 @@ def test_a_block_that_finds_nothing_in_its_time_gets_more():
 
     cost = -np.ones(6)
     with closing(block_set(lambda _, block: Slow(block))) as blocks:
-        assert not blocks.minimize(cost, Patience(0.001, 0.001)).is_complete
+        assert not blocks.minimize(cost, Patience(0.001, 0.001)).has_point.any()
         assert blocks.minimize(cost, Patience(0.002, 1)).bound == -7
 
 

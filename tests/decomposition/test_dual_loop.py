@@ -30,10 +30,10 @@ def test_a_full_pool_drops_columns_and_still_converges(instance, model, monkeypa
 
     def small(self, *arguments):
         build(self, *arguments)
-        self.capacity = 30
+        self.pool.capacity = 30
 
-    def watched(self):
-        combination = solve(self)
+    def watched(self, *arguments):
+        combination = solve(self, *arguments)
         sizes.append(len(self.pool))
         return combination
 
@@ -143,5 +143,5 @@ def test_no_glpk_problem_outlives_a_run_that_raises(model, monkeypatch):
         raise RuntimeError(f"{len(alive)} alive")
 
     with pytest.raises(RuntimeError, match="3 alive"):
-        tn.solve(model, callback=fail)
+        tn.solve(model, block_solver="glpk", callback=fail)
     assert not alive

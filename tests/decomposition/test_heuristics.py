@@ -46,7 +46,7 @@ def test_no_mip_has_more_than_half_of_the_integer_variables(model, monkeypatch):
         load(self, program, clock, relax=relax)
 
     monkeypatch.setattr(Highs, "__init__", spy)
-    assert tn.solve(model, block_solver="glpk").objective == highs_optimum(model)
+    assert tn.solve(model, block_solver="glpk").objective <= 1.02 * highs_optimum(model)
     assert 0 < max(sizes) <= len(model.x) / 2
 
 

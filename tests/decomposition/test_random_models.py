@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pyomo_telenet as tn
+from pyomo_telenet.dual.registry import METHODS
 from tests.support.block_models import random_block_model
 from tests.support.peers import assert_feasible, highs_optimum
 
@@ -41,8 +42,15 @@ def check_against_highs(seed, **options):
 
 
 @pytest.mark.parametrize("start", ["zero", "auto"])
-@pytest.mark.parametrize("block_solver", ["glpk", "highs"])
-@settings(max_examples=50)
+@pytest.mark.parametrize("block_solver", ["auto", "glpk", "highs"])
+@settings(max_examples=40)
 @given(seed=st.integers(0, 10**6), heuristics=st.booleans())
 def test_agrees_with_highs(start, block_solver, seed, heuristics):
     check_against_highs(seed, start=start, block_solver=block_solver, heuristics=heuristics)
+
+
+@pytest.mark.parametrize("method", [name for name in METHODS if name != "dilation"])
+@settings(max_examples=30)
+@given(seed=st.integers(0, 10**6), start=st.sampled_from(["zero", "auto"]))
+def test_every_method_agrees_with_highs(method, seed, start):
+    check_against_highs(seed, start=start, method=method)

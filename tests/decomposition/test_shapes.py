@@ -4,6 +4,7 @@ import pyomo.environ as pyo
 import pytest
 
 import pyomo_telenet as tn
+from pyomo_telenet.dual.registry import METHODS
 from tests.support.peers import assert_feasible, highs_optimum
 
 pytestmark = pytest.mark.parametrize("start", ["zero", "auto"])
@@ -44,16 +45,17 @@ SHAPES = {
 }
 
 
+@pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("name", SHAPES)
-def test_dual_value_and_optimum(name, start):
+def test_dual_value_and_optimum(name, start, method):
     arguments, dual_value, optimum = SHAPES[name]
     model = shape(*arguments)
-    bound_only = tn.solve(model, coupling=model.link, start=start, heuristics=False)
+    bound_only = tn.solve(model, coupling=model.link, start=start, method=method, heuristics=False)
     assert bound_only.dual_value == pytest.approx(dual_value, rel=1e-6, abs=1e-6)
     assert (bound_only.status, bound_only.stop_reason) == ("no_solution", "converged")
     assert model.x.value is None
 
-    result = tn.solve(model, coupling=model.link, start=start)
+    result = tn.solve(model, coupling=model.link, start=start, method=method)
     assert result.objective == pytest.approx(optimum)
     assert (result.status == "optimal") == (name not in ("maximum", "constant"))
     assert_feasible(model)

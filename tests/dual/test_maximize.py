@@ -27,17 +27,19 @@ def peak_at(centre):
         pytest.param(functions.tr48, marks=needs_shared),
     ],
 )
-def test_reaches_the_published_minimum(problem):
+@pytest.mark.parametrize("method", ["dilation", "bundle", "cutting-plane"])
+def test_reaches_the_published_minimum(problem, method):
     f, x0, minimum = problem()
-    best = maximize(functions.negated(f), x0, max_evaluations=5000)
+    best = maximize(functions.negated(f), x0, method, max_evaluations=5000)
     assert -best.value == pytest.approx(minimum, rel=1e-6, abs=1e-6)
     assert best.value == -f(best.x)[0]
-    assert best.stop_reason == "converged"
+    assert best.stop_reason == "converged" or method == "cutting-plane"
 
 
+@pytest.mark.parametrize("method", ["dilation", "bundle", "cutting-plane"])
 @settings(max_examples=30)
 @given(seed=st.integers(0, 10**6))
-def test_matches_an_lp_within_any_kind_of_bounds(seed):
+def test_matches_an_lp_within_any_kind_of_bounds(method, seed):
     rng = np.random.default_rng(seed)
     slopes = np.vstack([rng.normal(size=(12, 5)), np.eye(5), -np.eye(5)])
     heights = rng.uniform(0, 10, len(slopes))
@@ -58,7 +60,7 @@ def test_matches_an_lp_within_any_kind_of_bounds(seed):
         return values.min(), slopes[values.argmin()]
 
     lower, upper = zip(*bounds, strict=True)
-    best = maximize(oracle, np.zeros(5), lower=lower, upper=upper)
+    best = maximize(oracle, np.zeros(5), method, lower=lower, upper=upper)
     assert best.value == pytest.approx(-lp.fun, abs=1e-6)
 
 

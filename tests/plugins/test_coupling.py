@@ -89,10 +89,10 @@ def test_blocks_that_share_a_variable_are_joined(caplog):
 
 def test_the_structure_prints_sizes_by_family():
     assert str(tn.structure(scenarios(), coupling="link")).splitlines() == [
-        "Blocks: 4. Coupling rows: 1.",
+        "Blocks: 4. Coupling rows: 1. Identical to an earlier block, and not solved: 2.",
         "",
-        "Family     Blocks  Variables  Integer  Rows  Largest",
-        "case[*].x       4          8        8     4        2",
+        "Family     Blocks  Variables  Integer  Rows  Largest  Solver",
+        "case[*].x       4          8        8     4        2  choice",
         "",
         "Coupling  Rows",
         "link         1",

@@ -5,15 +5,14 @@ from itertools import chain
 
 import numpy as np
 
-from pyomo_telenet.blocks.block_set import Find
 from pyomo_telenet.common.arrays import Vector
 from pyomo_telenet.common.program import LinearProgram
 from pyomo_telenet.common.stopping import Clock, Stop, StopReason
 from pyomo_telenet.decomposition.heuristics.neighbourhoods import Neighbourhoods
 from pyomo_telenet.decomposition.heuristics.repair import largest_repair
 from pyomo_telenet.decomposition.heuristics.toolbox import Toolbox
-from pyomo_telenet.decomposition.master import Master
 from pyomo_telenet.decomposition.partition import Partition
+from pyomo_telenet.decomposition.primal import PrimalView
 from pyomo_telenet.decomposition.record import Record
 
 FIRST_LOOK = 20  # oracle calls; each later look comes after four times as many
@@ -39,12 +38,12 @@ class PointSearch:
         self,
         program: LinearProgram,
         partition: Partition,
-        master: Master,
+        view: PrimalView,
         record: Record,
         clock: Clock,
         seed: int,
     ) -> None:
-        self._program, self._partition, self._master = program, partition, master
+        self._program, self._partition, self._view = program, partition, view
         self._record, self._clock = record, clock
         self._random = np.random.default_rng(seed)
         self._tools = Toolbox(program, record, clock, self._random)
@@ -78,9 +77,8 @@ class PointSearch:
     def _search(self, clock: Clock, *, thorough: bool) -> None:
         program, record, tools = self._program, self._record, self._tools
         if record.point is not None:  # with its parts in the pool, the master LP is feasible
-            parts = enumerate(self._partition.blocks)
-            self._master.pool.add(Find(k, record.point[part.columns], False) for k, part in parts)
-        combination = self._master.solve() if clock.remaining else None
+            self._view.master.pool.add(record.point)
+        combination = self._view.combination(clock.remaining / 2) if clock.remaining else None
         if combination is None:
             return
         record.offer(combination.point, "rounding")
@@ -92,7 +90,7 @@ class PointSearch:
             combination, clock if record.point is None else clock.allowance(clock.remaining / 2)
         )
         if thorough or record.point is None:
-            pool = self._master.pool
+            pool = self._view.master.pool
             hoods = Neighbourhoods(
                 program, self._partition, pool, combination, record.multipliers, self._random
             )

@@ -1,0 +1,89 @@
+"""What a kernel is, and the steps of recognition that they share."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pyomo_telenet.common.arrays import Indices, Mask, Vector
+from pyomo_telenet.common.program import LinearProgram
+
+# Sums of bounds stay exact below this, and whole numbers stay whole.
+LARGEST_BOUND = 1e9
+
+# loop(packed, cost, wanted, point, bounds) solves the wanted blocks. It writes each one's point
+# among the program's variables, and its minimum, or NaN to leave the block to a general solver.
+Loop = Callable[[Any, Vector, Mask, Vector, Vector], None]
+
+
+class Kernel(NamedTuple):
+    name: str
+    recognize: Callable[[LinearProgram], Any]  # the block in the kernel's terms, or None
+    pack: Callable[[Sequence[Any], Sequence[Indices]], Any]  # those, with each one's variables
+    load: Callable[[], Loop]
+
+
+def starts_of(arrays: Sequence[Any]) -> Indices:
+    """Where each array begins when they are joined, and where the last ends."""
+    return np.cumsum([0, *map(len, arrays)], dtype=np.intp)
+
+
+def joined(shapes: Sequence[Any], name: str) -> Any:
+    return np.concatenate([getattr(shape, name) for shape in shapes])
+
+
+def entry_rows(block: LinearProgram) -> Indices:
+    """The row of each entry in the block's matrix."""
+    return np.repeat(np.arange(block.row_count), np.diff(block.matrix.indptr))
+
+
+def tightened(
+    block: LinearProgram, columns: Indices, factors: Vector, low: Vector, high: Vector
+) -> tuple[Vector, Vector]:
+    """The block's bounds, with the rows `low <= factor * x[column] <= high` among them."""
+    lower, upper = block.lower.copy(), block.upper.copy()
+    if len(columns):
+        with np.errstate(over="ignore"):
+            first, second = low / factors, high / factors
+        np.maximum.at(lower, columns, np.minimum(first, second))
+        np.minimum.at(upper, columns, np.maximum(first, second))
+        lower = np.where(block.integer, np.ceil(lower - 1e-9), lower)
+        upper = np.where(block.integer, np.floor(upper + 1e-9), upper)
+    return lower, upper
+
+
+class OneRow(NamedTuple):
+    """low <= weights . x <= high, within finite bounds. A variable outside the row weighs 0."""
+
+    weights: Vector
+    low: float
+    high: float
+    lower: Vector
+    upper: Vector
+
+
+def one_row(block: LinearProgram) -> OneRow | None:
+    """The block as one row and bounds, if all its other rows have a single variable."""
+    matrix, lengths = block.matrix, np.diff(block.matrix.indptr)
+    if len(long := np.flatnonzero(lengths > 1)) != 1:
+        return None
+    short = np.flatnonzero(lengths == 1)
+    first = matrix.indptr[short]
+    sides = block.row_lower[short], block.row_upper[short]
+    lower, upper = tightened(block, matrix.indices[first], matrix.data[first], *sides)
+    if not is_sound_box(lower, upper):
+        return None
+    entries = slice(matrix.indptr[long[0]], matrix.indptr[long[0] + 1])
+    weights = np.zeros(block.column_count)
+    weights[matrix.indices[entries]] = matrix.data[entries]
+    return OneRow(weights, block.row_lower[long[0]], block.row_upper[long[0]], lower, upper)
+
+
+def is_sound_box(lower: Vector, upper: Vector) -> bool:
+    return bool(((lower >= -LARGEST_BOUND) & (lower <= upper) & (upper <= LARGEST_BOUND)).all())
+
+
+def reach(row: OneRow) -> tuple[float, float]:
+    """The least and the greatest activity that the bounds allow."""
+    ends = row.weights * row.lower, row.weights * row.upper
+    return float(np.minimum(*ends).sum()), float(np.maximum(*ends).sum())

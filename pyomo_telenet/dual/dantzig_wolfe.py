@@ -1,0 +1,60 @@
+"""Dantzig-Wolfe column generation, section 4.4.2 of the thesis, with Wentges' dual smoothing.
+
+The restricted master LP, over convex combinations of the blocks' points and over their rays, is the
+dual of the envelope. Its artificial columns are a wide box, and get dearer while they are in use.
+The blocks are priced at
+
+    smoothing * best multipliers + (1 - smoothing) * the master's duals
+
+If that gives no column that the master wants, the smoothing falls until it does. It also adapts to
+the slope at the priced point, as Pessoa, Sadykov, Uchoa and Vanderbeck propose.
+"""
+
+import math
+from dataclasses import dataclass
+
+from pyomo_telenet.common.stopping import StopReason
+from pyomo_telenet.dual.box import Box
+from pyomo_telenet.dual.method import Envelope, Search, Start
+from pyomo_telenet.dual.tuning import number
+
+TOLERANCE = 1e-9
+MOST_SMOOTHING = 0.95
+WIDTH = 10.0  # of the box, in first steps
+
+
+@dataclass(frozen=True)
+class Tuning:
+    smoothing: float = number(0.8, -1e-300, 1)
+    box: float | None = number(None)  # how far from the best multipliers the duals may first lie
+
+
+def search(start: Start, tuning: Tuning, envelope: Envelope) -> Search:
+    best, (record, _) = start.point, (yield start.point)
+    box = Box(start, tuning.box or WIDTH * start.step / math.sqrt(len(best)))
+    smoothing, misses, last = tuning.smoothing, 0, None
+
+    while not box.is_spent:
+        peak = box.peak(envelope, best)
+        is_same = peak is not None and last is not None and bool((peak.point == last).all())
+        was_priced = is_same and misses * (1 - smoothing) >= 1
+        if peak is None or was_priced or peak.value - record <= TOLERANCE * max(1, abs(peak.value)):
+            if peak is not None and not (box.binds and box.radius <= 1 + abs(best).max()):
+                return StopReason.stalled
+            box.radius, last = 10 * box.radius, None
+            continue
+        misses, last = misses + 1 if is_same else 1, peak.point
+        weight = max(0.0, 1 - misses * (1 - smoothing)) if record > -math.inf else 0.0
+        priced = weight * best + (1 - weight) * peak.point
+        value, slope = yield priced
+
+        if box.binds and value - record >= 0.9 * (1 - weight) * (peak.value - record):
+            box.radius *= 2
+        if misses == 1 and tuning.smoothing:
+            if value > -math.inf and slope @ (peak.point - best) > 0:
+                smoothing = max(0.0, smoothing - 0.1)
+            else:
+                smoothing = min(MOST_SMOOTHING, smoothing + 0.1 * (1 - smoothing))
+        if value > record:
+            best, record = priced, value
+    return StopReason.unbounded

@@ -1,0 +1,66 @@
+"""Barahona and Anbil's volume algorithm: step from the best point along an average of subgradients.
+
+    v = w g + (1 - w) v,  with the w near `weight` that makes v shortest
+    trial = best + margin * v / |v| ** 2
+
+The margin is the gain that a step hopes for. It grows after a gain that the new subgradient would
+carry further, and shrinks after `patience` losses. It needs memory for three vectors only.
+"""
+
+import math
+from dataclasses import dataclass
+
+from pyomo_telenet.common.stopping import StopReason
+from pyomo_telenet.dual import domain
+from pyomo_telenet.dual.method import Search, Start, has_run_away, is_negligible, norm
+from pyomo_telenet.dual.tuning import count, number
+
+MARGIN_GROWTH = 1.1
+MARGIN_DECAY = 0.66
+LEAST_WEIGHT = 0.1  # as a share of `weight`
+MOST_IDLE = 60  # times the patience
+
+
+@dataclass(frozen=True)
+class Tuning:
+    step: float | None = number(None)
+    weight: float = number(0.3, 0, 1)
+    patience: int = count(5)
+
+
+def search(start: Start, tuning: Tuning) -> Search:
+    if (visit := (yield from domain.enter(start))) is None:
+        return StopReason.stalled
+    best, (record, average) = visit
+    if not start.free_part(best, average).any():
+        return StopReason.converged
+    slope_length = norm(average)
+    margin = (tuning.step or start.step) * norm(start.free_part(best, average))
+    idle = 0
+
+    while idle < MOST_IDLE * tuning.patience:
+        direction = start.free_part(best, average)
+        # An average that happens to vanish must not fling the trial away.
+        move = margin * direction / max(float(direction @ direction), (1e-2 * slope_length) ** 2)
+        if direction.any() and is_negligible(start, norm(move), best) and idle > tuning.patience:
+            break
+        trial = start.clip(best + move)
+        value, slope = yield trial
+        if value == -math.inf:
+            slope = slope * (slope_length / (norm(slope) or 1.0))
+        elif not start.free_part(trial, slope).any():
+            return StopReason.converged
+
+        idle = 0 if value > record + 1e-9 * abs(record) else idle + 1
+        if value > record:
+            best, record = trial, value
+            margin *= MARGIN_GROWTH if slope @ direction >= 0 else 1.0
+            if has_run_away(start, best):
+                return StopReason.unbounded
+        if idle and idle % tuning.patience == 0:
+            margin *= MARGIN_DECAY
+        change = start.free_part(best, slope) - direction
+        shortest = -(direction @ change) / (change @ change) if change.any() else 1.0
+        weight = min(max(shortest, LEAST_WEIGHT * tuning.weight), tuning.weight)
+        average = weight * slope + (1 - weight) * average
+    return StopReason.stalled

@@ -1,0 +1,64 @@
+"""The blocks' own solution at some multipliers, and what the theory says about it."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from pyomo_telenet.decomposition.lagrangian import Evaluation
+from pyomo_telenet.plugins.coupling import SplitModel
+from pyomo_telenet.plugins.multipliers import ByRow, Multipliers
+from pyomo_telenet.plugins.values import variable_values
+
+
+class RelaxedPoint:
+    """The last solution of the blocks. It satisfies their rows, but seldom the coupling rows.
+
+    Attributes:
+        objective: the model's objective there.
+        is_exact: every block was solved to optimality, which Everett's reading needs.
+    """
+
+    def __init__(self, split: SplitModel, evaluation: Evaluation) -> None:
+        form, coupling = split.form, split.partition.coupling
+        self.objective = form.sign * form.program.objective(evaluation.point) + 0.0
+        self.is_exact = evaluation.is_final
+        self._split, self._evaluation = split, evaluation
+        constant = form.constants[coupling]
+        self._body = (form.program.matrix @ evaluation.point)[coupling] + constant
+        self._lower = form.program.row_lower[coupling] + constant
+        self._upper = form.program.row_upper[coupling] + constant
+
+    @cached_property
+    def values(self) -> Mapping[Any, float]:
+        """Unfixed variable -> its value."""
+        return variable_values(self._split.form, self._evaluation.point)
+
+    @cached_property
+    def multipliers(self) -> Mapping[Any, float]:
+        """Coupling row -> the multiplier that the blocks were solved for."""
+        return Multipliers(self._split, self._evaluation.multipliers)
+
+    @cached_property
+    def violations(self) -> Mapping[Any, float]:
+        """Coupling row -> its excess over the upper side, or (negative) under the lower; else 0."""
+        nearest = np.clip(self._body, self._lower, self._upper)
+        return ByRow(self._split, (self._body - nearest).tolist())
+
+    @cached_property
+    def everett_sides(self) -> Mapping[Any, tuple[float | None, float | None]]:
+        """Coupling row -> (lower, upper). With these sides instead, the point is optimal.
+
+        By Everett's theorem it is enough that the point satisfies each row, and meets the side that
+        the row's multiplier prices. The sides are moved no further than that needs.
+        """
+        y, body, is_equality = self._evaluation.multipliers, self._body, self._lower == self._upper
+        lower = np.where((y > 0) | is_equality, body, np.minimum(self._lower, body))
+        upper = np.where((y < 0) | is_equality, body, np.maximum(self._upper, body))
+        sides = [[None if np.isinf(v) else v for v in side.tolist()] for side in (lower, upper)]
+        return ByRow(self._split, list(zip(*sides, strict=True)))
+
+    def __repr__(self) -> str:
+        broken = sum(abs(amount) > 1e-6 for amount in self.violations.values())
+        return f"RelaxedPoint(objective={self.objective:.8g}, broken_rows={broken})"

@@ -1,0 +1,31 @@
+"""A point of the matrix form as values of the model's variables."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from pyomo.common.collections import ComponentMap
+from pyomo.core.base.var import VarData
+
+from pyomo_telenet.common.arrays import Vector
+from pyomo_telenet.plugins.matrix_form import MatrixForm
+
+
+def variable_values(form: MatrixForm, point: Vector) -> Mapping[Any, float]:
+    values = ComponentMap(zip(form.variables, point.tolist(), strict=True))
+    values.update((variable, _resting_value(variable)) for variable in form.unused)
+    return values
+
+
+def _resting_value(variable: VarData) -> float:
+    """For a variable that nothing uses: the allowed value nearest to its present one, or to 0."""
+    lower, upper = variable.bounds
+    lower, upper = -math.inf if lower is None else lower, math.inf if upper is None else upper
+    number = variable.value if variable.value is not None and math.isfinite(variable.value) else 0
+    if variable.is_integer():
+        number = round(number)
+        lower = math.ceil(lower) if math.isfinite(lower) else lower
+        upper = math.floor(upper) if math.isfinite(upper) else upper
+    elif not variable.is_continuous() and number not in variable.domain:
+        number = lower
+    return float(min(max(number, lower), upper))
