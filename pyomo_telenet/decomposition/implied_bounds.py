@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pyomo_telenet.common.arrays import Vector
+from pyomo_telenet.common.arrays import Indices, Mask, Vector
 from pyomo_telenet.common.program import LinearProgram
 
 ROUNDS = 20
@@ -28,6 +28,14 @@ def with_implied_bounds(program: LinearProgram) -> LinearProgram:
     upper = np.where(lacks_upper, np.ceil(upper + _room(upper)), program.upper)
     within = program.lower, program.upper
     return replace(program, lower=np.clip(lower, *within), upper=np.clip(upper, *within))
+
+
+def borrowed_bounds(original: LinearProgram, program: LinearProgram, coupling: Indices) -> Mask:
+    """The variables with a bound in `program` that only the coupling rows imply."""
+    rows = np.setdiff1d(np.arange(original.row_count), coupling)
+    blocks = original.part(rows, np.arange(original.column_count))
+    lower, upper = _filled(blocks, original.lower, original.upper, 1e20)
+    return (program.lower > lower) | (program.upper < upper)
 
 
 def implied_reach(program: LinearProgram) -> Vector:

@@ -78,7 +78,7 @@ class Master:
         """Of the next solve: a few pivots for each row, or fewer for a few new columns."""
         if self._last is not None and not self.pool.waiting:
             return 0.0
-        pivots = 5 * self._rows if "_highs" not in self.__dict__ else 3 * self._rows
+        pivots = 4 * self._coupling.row_count + self._block_count
         return self._work_of(min(pivots, 30 * self.pool.waiting + len(self._alone) + 100))
 
     def solve(self, time_limit: float = math.inf) -> Combination | None:
@@ -151,7 +151,11 @@ class Master:
 
     def _work_of(self, pivots: int) -> float:
         entries = self.pool.matrix.nnz + self.pool.waiting_entries + len(self._alone)
-        return 1e-3 + 3e-8 * entries + pivots * (1e-5 + 2e-9 * entries + 5e-10 * self._rows**2)
+        return (
+            1e-3
+            + 3e-8 * entries
+            + pivots * (1e-5 + 2e-9 * entries + 5e-10 * self._coupling.row_count**2)
+        )
 
     def _add_columns(self) -> None:
         highs = self._highs

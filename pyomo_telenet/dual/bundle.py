@@ -48,7 +48,7 @@ def search(start: Start, tuning: Tuning) -> Search:
         if gain <= TOLERANCE * max(1.0, abs(record)):
             t, tries = 10 * t, tries + 1
             continue
-        for point, (value, slope) in (yield from domain.approach(centre, centre + move)):
+        for point, (value, slope) in (yield from domain.approach(start, centre, centre + move)):
             if value == -math.inf:
                 bundle.add(slope / (norm(slope) or 1.0), point - centre, None)
             else:

@@ -40,7 +40,7 @@ def search(start: Start, tuning: Tuning, envelope: Envelope) -> Search:
             box.radius *= 10
             continue
         last = peak.point
-        point, (value, _) = (yield from domain.approach(best, peak.point))[-1]
+        point, (value, _) = (yield from domain.approach(start, best, peak.point))[-1]
         if box.binds and value - record >= GOOD_SHARE * promise:
             box.radius *= tuning.growth
         if value > record:

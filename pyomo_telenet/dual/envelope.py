@@ -39,11 +39,13 @@ class OracleEnvelope:
             return None
         # Measured from the best answer, the LP's absolute tolerances are not lost in large numbers.
         origin, height = np.clip(points[values.argmax()], lower, upper), values.max()
+        unit = max(1.0, 1e-9 * np.abs(slopes).max())  # the LP solver refuses huge coefficients
+        heights = np.where(inside, values - height, 0.0) + (slopes * (origin - points)).sum(1)
         program = LinearProgram(
             cost=np.append(np.zeros(len(origin)), -1.0),
-            matrix=csr_array(np.column_stack([-slopes, inside])),
+            matrix=csr_array(np.column_stack([-slopes / unit, inside])),
             row_lower=np.full(len(values), -math.inf),
-            row_upper=np.where(inside, values - height, 0.0) + (slopes * (origin - points)).sum(1),
+            row_upper=heights / unit,
             lower=np.append(lower - origin, -math.inf),
             upper=np.append(upper - origin, math.inf),
             integer=np.zeros(len(origin) + 1, dtype=bool),
@@ -56,4 +58,4 @@ class OracleEnvelope:
         if highs.solve() is not Ending.optimal:
             return None
         self._kept = [self._kept[i] for i in np.argsort(highs.duals != 0, kind="stable")]
-        return Peak(origin + highs.point[:-1], height - highs.objective)
+        return Peak(origin + highs.point[:-1], height - unit * highs.objective)

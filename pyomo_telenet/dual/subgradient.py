@@ -5,13 +5,12 @@
     geometric           t = step * ratio ** k
     held-wolfe-crowder  t = relaxation * (target - f(x)) / |g|
 
-Without a given target, the last aims a margin above the record. The margin grows while the method
-reaches half of it, and halves after `patience` steps with no record. With one, relaxation halves.
+Without a given target, the last aims a margin above the record. The margin grows each time that
+it gains half of it, and halves after `patience` steps with no record. With one, relaxation halves.
 """
 
 import math
 from dataclasses import dataclass
-from itertools import count as counting
 
 from pyomo_telenet.common.stopping import StopReason
 from pyomo_telenet.dual import domain
@@ -19,7 +18,10 @@ from pyomo_telenet.dual.method import Search, Start, has_run_away, is_negligible
 from pyomo_telenet.dual.tuning import choice, count, number
 
 MARGIN_GROWTH = 1.5
-MOST_IDLE = 30  # times the patience
+# It ends after this many times the patience with no notable gain. A fixed rule can climb for ever.
+MOST_IDLE = 30
+NOTABLE_GAIN = 1e-6
+MOST_STEPS = 50_000
 
 
 @dataclass(frozen=True)
@@ -37,10 +39,11 @@ def search(start: Start, tuning: Tuning) -> Search:
         return StopReason.stalled
     x, (value, slope) = visit
     first = length = tuning.step or start.step
-    record, idle = value, 0
+    record = base = notable = value
+    idle = last_notable = 0
     margin, relaxation = first * norm(start.free_part(x, slope)), tuning.relaxation
 
-    for k in counting():
+    for k in range(MOST_STEPS):
         slope = start.free_part(x, slope)
         if not slope.any():
             return StopReason.converged if value > -math.inf else StopReason.stalled
@@ -51,18 +54,20 @@ def search(start: Start, tuning: Tuning) -> Search:
         elif tuning.rule == "held-wolfe-crowder" and value > -math.inf:
             target = record + margin if tuning.target is None else tuning.target
             length = relaxation * (target - value) / norm(slope)
-        if is_negligible(start, length, x) or idle >= MOST_IDLE * tuning.patience:
+        if is_negligible(start, length, x) or k - last_notable >= MOST_IDLE * tuning.patience:
             break
         if has_run_away(start, x):
             return StopReason.unbounded
 
         x = start.clip(x + length / norm(slope) * slope)
         value, slope = yield x
-        if value >= record + margin / 2:
-            margin *= MARGIN_GROWTH
+        if value >= base + margin / 2:
+            base, margin = value, MARGIN_GROWTH * margin
+        if value > notable + NOTABLE_GAIN * abs(notable):
+            notable, last_notable = value, k
         idle = 0 if value > record + 1e-9 * abs(record) else idle + 1
         record = max(record, value)
         if idle and idle % tuning.patience == 0:
-            margin /= 2
+            base, margin = record, margin / 2
             relaxation /= 1 if tuning.target is None else 2
     return StopReason.stalled

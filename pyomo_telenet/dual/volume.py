@@ -42,7 +42,7 @@ def search(start: Start, tuning: Tuning) -> Search:
         direction = start.free_part(best, average)
         # An average that happens to vanish must not fling the trial away.
         move = margin * direction / max(float(direction @ direction), (1e-2 * slope_length) ** 2)
-        if direction.any() and is_negligible(start, norm(move), best) and idle > tuning.patience:
+        if is_negligible(start, margin / slope_length, best):
             break
         trial = start.clip(best + move)
         value, slope = yield trial

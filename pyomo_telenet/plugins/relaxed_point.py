@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from pyomo_telenet.common.program import LinearProgram
+from pyomo_telenet.decomposition.implied_bounds import borrowed_bounds
 from pyomo_telenet.decomposition.lagrangian import Evaluation
 from pyomo_telenet.plugins.coupling import SplitModel
 from pyomo_telenet.plugins.multipliers import ByRow, Multipliers
@@ -17,18 +19,32 @@ class RelaxedPoint:
 
     Attributes:
         objective: the model's objective there.
-        is_exact: every block was solved to optimality, which Everett's reading needs.
     """
 
-    def __init__(self, split: SplitModel, evaluation: Evaluation) -> None:
+    def __init__(self, split: SplitModel, evaluation: Evaluation, solved: LinearProgram) -> None:
         form, coupling = split.form, split.partition.coupling
         self.objective = form.sign * form.program.objective(evaluation.point) + 0.0
-        self.is_exact = evaluation.is_final
-        self._split, self._evaluation = split, evaluation
+        self._split, self._evaluation, self._solved = split, evaluation, solved
         constant = form.constants[coupling]
         self._body = (form.program.matrix @ evaluation.point)[coupling] + constant
         self._lower = form.program.row_lower[coupling] + constant
         self._upper = form.program.row_upper[coupling] + constant
+
+    @cached_property
+    def is_exact(self) -> bool:
+        """Whether the point is proven optimal for the blocks' own rows, as Everett's reading needs.
+
+        It is not if a block was cut short, or may have been held back by a bound that only the
+        coupling rows imply: that bound goes when their sides move.
+        """
+        partition, solved, point = self._split.partition, self._solved, self._evaluation.point
+        original = self._split.form.program
+        borrowed = borrowed_bounds(original, solved, partition.coupling)
+        block = partition.column_block
+        is_convex = (block >= len(partition.blocks)) | ~np.isin(block, block[solved.integer])
+        is_held = (point <= solved.lower) & (point > original.lower)
+        is_held |= (point >= solved.upper) & (point < original.upper)
+        return self._evaluation.is_final and not (borrowed & (is_held | ~is_convex)).any()
 
     @cached_property
     def values(self) -> Mapping[Any, float]:

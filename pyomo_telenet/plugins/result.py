@@ -52,7 +52,8 @@ class Result:
         """Variable -> its value in the best convex combination of the kept block solutions.
 
         Once the dual has converged it satisfies every row, and its objective is the dual value.
-        It is worked out on first use, and empty if the blocks gave no solutions.
+        It is worked out on first use. Where that LP is too large, which also leaves the run
+        `stalled`, it is a running mean of the block solutions. It is empty if there were none.
         """
         combination = None if self._view is None else self._view.combination()
         if combination is None or self.status in (Status.infeasible, Status.unbounded):

@@ -12,7 +12,7 @@ from pyomo_telenet.common.errors import OptionError
 from pyomo_telenet.common.stopping import Clock
 from pyomo_telenet.decomposition.engine import decompose
 from pyomo_telenet.decomposition.outcome import Outcome, Progress, Status
-from pyomo_telenet.decomposition.preparation import prepare
+from pyomo_telenet.decomposition.preparation import Decomposition, prepare
 from pyomo_telenet.decomposition.settings import Settings
 from pyomo_telenet.dual.registry import configured
 from pyomo_telenet.plugins.callable_blocks import function_loader
@@ -77,7 +77,7 @@ def run(model: Any, options: Options) -> Run:
     observer = observe if table or options.callback else None
     with clock.catching_ctrl_c():
         outcome = decompose(decomposition, loaders, settings, clock, observer)
-        result = _result(split, outcome, structure, clock)
+        result = _result(split, decomposition, outcome, structure, clock)
         if options.load_solutions:
             load(model, result)
     if table is not None:
@@ -118,7 +118,13 @@ def _loaders(split: SplitModel, options: Options, clock: Clock) -> list[Loader]:
     return solver_line(choice, own_options, clock)
 
 
-def _result(split: SplitModel, outcome: Outcome, structure: Structure, clock: Clock) -> Result:
+def _result(
+    split: SplitModel,
+    decomposition: Decomposition,
+    outcome: Outcome,
+    structure: Structure,
+    clock: Clock,
+) -> Result:
     form = split.form
     values = ComponentMap() if outcome.point is None else variable_values(form, outcome.point)
     if outcome.point is not None and (row := first_broken_row(form, outcome.point, values)):
@@ -138,7 +144,7 @@ def _result(split: SplitModel, outcome: Outcome, structure: Structure, clock: Cl
         history=[in_model_sense(progress, form.sign) for progress in outcome.history],
         seconds=clock.elapsed,
         structure=structure,
-        relaxed=None if last is None else RelaxedPoint(split, last),
+        relaxed=None if last is None else RelaxedPoint(split, last, decomposition.program),
         _form=form,
         _view=outcome.view,
     )

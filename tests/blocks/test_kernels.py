@@ -261,3 +261,16 @@ def test_the_python_in_an_oracle_call_does_not_grow_with_the_blocks():
         return len(calls)
 
     assert 0 < calls_in_the_third_evaluation(300) <= calls_in_the_third_evaluation(10) + 100
+
+
+@pytest.mark.parametrize(
+    ("constant", "weights", "side"),
+    [
+        (1000.1, [0.1, 0.2, 0.25], 1000.4),
+        (1021.1, [1, 2, 3], 1024.1),
+        (10000.1, [0.1] * 3, 10000.3),
+    ],
+)
+def test_rounding_in_a_side_cuts_off_no_point(constant, weights, side):
+    block = program(weights, row_upper=side - constant)
+    assert by_kernel([block], [np.array([-10, -10, -1])])[0][1] == pytest.approx(-20)

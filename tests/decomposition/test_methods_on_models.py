@@ -88,3 +88,26 @@ def test_the_last_block_solution_is_optimal_for_everetts_sides(instance, sense, 
 def test_an_infeasible_model_has_no_convexified_point():
     result = tn.solve(assignment.build(assignment.generate(3, 11, seed=2)))
     assert (result.status, len(result.convexified)) == ("infeasible", 0)
+
+
+def test_a_point_held_by_a_borrowed_bound_is_not_exact():
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(bounds=(0, None))
+    model.coupling = pyo.Constraint(expr=model.x <= 10)
+    model.value = pyo.Objective(expr=-2 * model.x)
+    options = {"heuristics": False, "max_evaluations": 1}
+    assert not tn.solve(model, start="zero", **options).relaxed.is_exact
+    assert tn.solve(model, start={"coupling": -3}, **options).relaxed.is_exact
+
+
+def test_thousands_of_blocks_under_one_row_still_get_their_stop_test():
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(range(3000), range(3), domain=pyo.Binary)
+    model.one = pyo.Constraint(range(3000), rule=lambda m, k: sum(m.x[k, j] for j in range(3)) == 1)
+    model.coupling = pyo.Constraint(expr=sum(j * x for (_, j), x in model.x.items()) >= 2500.5)
+    model.value = pyo.Objective(
+        expr=sum(j * j * (1 + k / 999) * x for (k, j), x in model.x.items())
+    )
+    result = tn.solve(model, start="zero", heuristics=False)
+    assert result.stop_reason == "converged"
+    assert pyo.value(at(model, result.convexified).value) == pytest.approx(result.dual_value)

@@ -144,3 +144,17 @@ def test_a_users_method_for_a_model_cannot_spoil_the_bound(model):
 def test_a_bad_method_or_option_is_named(method, options, error, message):
     with pytest.raises(error, match=message):
         maximize(lambda x: (0, [1, 1]), [0, 0], method, method_options=options)
+
+
+@pytest.mark.parametrize("method", ["dilation", "bundle", "cutting-plane"])
+def test_slides_along_the_edge_of_the_domain(method):
+    def oracle(x):
+        return (x.sum(), [1, 1]) if x[0] + 2 * x[1] <= 3 else (-np.inf, [-1, -2])
+
+    assert maximize(oracle, [5, 5], method, lower=0).value == pytest.approx(3, abs=1e-5)
+
+
+@pytest.mark.parametrize("method", ["dilation", "bundle", "cutting-plane", "volume", "subgradient"])
+def test_a_ridge_that_rises_for_ever(method):
+    best = maximize(lambda x: (x[0] - 2 * abs(x[1]), [1, -2 * np.sign(x[1])]), [0, 1], method)
+    assert best.stop_reason == "unbounded"

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pyomo_telenet.blocks.kernels.kernel import (
+    SLACK,
     Kernel,
     Loop,
     OneRow,
@@ -46,7 +47,8 @@ def recognize_choice(block: LinearProgram) -> list[OneRow] | None:
     unit = np.abs(row.weights).max()
     if not np.isin(np.abs(row.weights), (0, unit)).all():
         return None
-    low, high = np.ceil(row.low / unit - 1e-12), np.floor(row.high / unit + 1e-12)
+    slack = SLACK / max(1.0, unit)
+    low, high = np.ceil(row.low / unit - slack), np.floor(row.high / unit + slack)
     return _if_feasible([OneRow(row.weights / unit, low, high, row.lower, row.upper)])
 
 

@@ -10,6 +10,9 @@ from pyomo_telenet.common.program import LinearProgram
 
 # Sums of bounds stay exact below this, and whole numbers stay whole.
 LARGEST_BOUND = 1e9
+# A side that was worked out in floating point may just exclude a whole point that it was meant to
+# allow. So such a point may break its row by this much, which is within the feasibility tolerance.
+SLACK = 2e-7
 
 # loop(packed, cost, wanted, point, bounds) solves the wanted blocks. It writes each one's point
 # among the program's variables, and its minimum, or NaN to leave the block to a general solver.
@@ -45,10 +48,11 @@ def tightened(
     if len(columns):
         with np.errstate(over="ignore"):
             first, second = low / factors, high / factors
-        np.maximum.at(lower, columns, np.minimum(first, second))
-        np.minimum.at(upper, columns, np.maximum(first, second))
-        lower = np.where(block.integer, np.ceil(lower - 1e-9), lower)
-        upper = np.where(block.integer, np.floor(upper + 1e-9), upper)
+        slack = block.integer[columns] * SLACK / np.maximum(1.0, np.abs(factors))
+        np.maximum.at(lower, columns, np.minimum(first, second) - slack)
+        np.minimum.at(upper, columns, np.maximum(first, second) + slack)
+        lower = np.where(block.integer, np.ceil(lower), lower)
+        upper = np.where(block.integer, np.floor(upper), upper)
     return lower, upper
 
 

@@ -9,7 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyomo_telenet.blocks.kernels.kernel import Kernel, Loop, joined, one_row, reach, starts_of
+from pyomo_telenet.blocks.kernels.kernel import (
+    SLACK,
+    Kernel,
+    Loop,
+    joined,
+    one_row,
+    reach,
+    starts_of,
+)
 from pyomo_telenet.common.arrays import Indices, Vector
 from pyomo_telenet.common.program import LinearProgram
 
@@ -43,12 +51,12 @@ def recognize(block: LinearProgram) -> Knapsack | None:
         weights, capacity = -row.weights, most - row.low
     else:
         return None
-    # Decimal weights that fill the row exactly may add up to a little more.
-    noise = 1e-14 * float(np.abs(weights) @ np.maximum(-row.lower, row.upper))
-    if (weights == np.round(weights)).all() and noise < 1:
-        capacity = float(np.floor(capacity + min(1e-9, noise)))
-    elif noise < 1e-7 * min(1.0, np.abs(weights).max()):
-        capacity += noise
+    slack = SLACK * min(1.0, np.abs(weights).max())
+    total = float(np.abs(weights) @ np.maximum(-row.lower, row.upper))
+    if (weights == np.round(weights)).all() and total < 1e15:
+        capacity = float(np.floor(capacity + slack))
+    elif 1e-15 * total < slack:  # the sums' own rounding fits in the slack
+        capacity += slack
     else:
         return None
     if capacity < 0:
