@@ -85,18 +85,17 @@ def cell(trace):
     if trace is None:
         return ""
     calls, seconds, short = trace[-1]
-    return (
-        f"{calls}, {seconds:.2f} s"
-        if short <= ACCURACY
-        else f"*{100 * short:.2g}%*".replace("e+0", "e")
-    )
+    if short <= ACCURACY:
+        return f"{calls}, {seconds:.2f} s"
+    return f"*{100 * short:.2g}%*" if short < 0.995 else "*far*"
 
 
 def print_table(traces):
     print("| Method | " + " | ".join(f"`{name}`" for name in traces) + " |")
     print("|---" * (len(traces) + 1) + "|")
     for variant in VARIANTS:
-        print(f"| {variant} | " + " | ".join(cell(own[variant]) for own in traces.values()) + " |")
+        if any(cells := [cell(own[variant]) for own in traces.values()]):
+            print(f"| {variant} | {' | '.join(cells)} |")
     print(flush=True)
 
 

@@ -9,7 +9,7 @@ from models import assignment
 from tests.support.paths import SHARED
 
 DATA = SHARED / "data"
-# With the assignment rows relaxed, by column generation in another code.
+# With the assignment rows relaxed, as an independent prototype found them.
 EXACT_DUAL = {
     "c05100": 1929.667,
     "c10100": 1399.857,
