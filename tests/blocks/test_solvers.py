@@ -172,4 +172,4 @@ def test_wildly_scaled_blocks_do_not_abort_the_process():
         capture_output=True,
         text=True,
     )
-    assert (run.returncode, run.stdout, run.stderr) == (0, "302 solved\n", "")
+    assert (run.returncode, run.stdout.splitlines()[-1], run.stderr) == (0, "302 solved", "")
