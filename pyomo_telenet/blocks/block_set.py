@@ -9,6 +9,7 @@ import numpy as np
 
 from pyomo_telenet.blocks.guard import BlockAnswer, GuardedBlock
 from pyomo_telenet.blocks.kernels.batches import Match, batches_of
+from pyomo_telenet.blocks.kernels.kernel import starts_of
 from pyomo_telenet.blocks.parts import Part
 from pyomo_telenet.blocks.singletons import Singletons
 from pyomo_telenet.blocks.solver import Loader
@@ -66,7 +67,7 @@ class BlockSet:
         count = len(self._columns)
         self._is_first = blocks.twin == np.arange(count)
         self._order = np.concatenate([*self._columns, np.zeros(0, dtype=np.intp)])
-        self._starts = np.cumsum([0, *map(len, self._columns)])[:-1]
+        self._starts = starts_of(self._columns)[:-1]
         self._source = np.arange(program.column_count)  # the variable whose value each one takes
         for number in np.flatnonzero(~self._is_first):
             self._source[self._columns[number]] = self._columns[blocks.twin[number]]

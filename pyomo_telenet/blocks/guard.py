@@ -22,7 +22,7 @@ UNEVEN_ROW = 1.5e7
 
 
 class BlockAnswer(NamedTuple):
-    """A checked answer. `point` is the same array as last time unless a better one was found."""
+    """A checked answer. `point` is the best that is known for these costs."""
 
     point: Vector | None
     bound: float
@@ -61,7 +61,10 @@ class GuardedBlock:
         if bound == -math.inf and self._clock.remaining:
             self._rays = self._rays or RayFinder(self.program, self._clock)
             if (ray := self._rays.descent(cost)) is not None:
-                if self._point is None and self._agreed_solution(0 * cost, time_limit).bound > 1:
+                if (
+                    self._point is None
+                    and self._agreed_solution(0 * cost, time_limit).bound == math.inf
+                ):
                     return BlockAnswer(None, math.inf, None, True)
                 return BlockAnswer(self._point, bound, ray, self._point is not None)
         if self._point is None:

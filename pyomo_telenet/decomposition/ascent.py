@@ -14,7 +14,7 @@ from pyomo_telenet.decomposition.master import Combination
 from pyomo_telenet.decomposition.primal import AFFORDABLE_WORK, PrimalView
 from pyomo_telenet.decomposition.record import Record
 from pyomo_telenet.decomposition.settings import Settings
-from pyomo_telenet.dual.method import Peak, Sample, Start, Stepper, norm
+from pyomo_telenet.dual.method import Peak, Start, Stepper, norm
 
 # The stop test is run after this many calls, or this share of those so far if that is more,
 # provided that its work stays below a share of the oracle's: a small one on the way to a target.
@@ -76,7 +76,7 @@ class Ascent:
             multipliers = stepper.next_point(first.sample)
         next_test: float = TEST_INTERVAL
         while multipliers is not None and np.abs(multipliers).max() < LARGEST_MULTIPLIER:
-            value, subgradient = evaluator.evaluate(multipliers).sample
+            sample = evaluator.evaluate(multipliers).sample
             if record.reaches_target(evaluator.promised_value):
                 evaluator.prove()
             if record.evaluations >= next_test:
@@ -86,7 +86,7 @@ class Ascent:
                     return verdict is _Verdict.converged
                 next_test = max(record.evaluations + TEST_INTERVAL, (1 + TEST_SHARE) * next_test)
             yield
-            multipliers = stepper.next_point(Sample(value, subgradient))
+            multipliers = stepper.next_point(sample)
         return False
 
     def _peak(self, lower: Vector, upper: Vector) -> Peak | None:

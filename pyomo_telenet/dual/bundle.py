@@ -82,7 +82,7 @@ class _Bundle:
         self._weights, self._ages = np.ones(1), np.zeros(1)
 
     def step(self, t: float, lower: Vector, upper: Vector, gain: float) -> Step:
-        step = best_step(self.planes, t, lower, upper, Step(lower, gain, self._weights))
+        step = best_step(self.planes, t, lower, upper, self._weights, gain)
         self._weights = step.weights
         self._ages = np.where(step.weights > 0, 0, self._ages + 1)
         self._make_room()

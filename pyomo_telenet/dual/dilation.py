@@ -18,7 +18,15 @@ import numpy as np
 
 from pyomo_telenet.common.arrays import Vector
 from pyomo_telenet.common.stopping import StopReason
-from pyomo_telenet.dual.method import Sample, Search, Start, has_run_away, is_negligible, norm
+from pyomo_telenet.dual.method import (
+    Sample,
+    Search,
+    Start,
+    has_run_away,
+    is_negligible,
+    norm,
+    with_length,
+)
 from pyomo_telenet.dual.metric import identity
 from pyomo_telenet.dual.reflection import Mirrors
 from pyomo_telenet.dual.tuning import choice, number
@@ -135,8 +143,7 @@ class _Probe:
         value, subgradient = yield image
         self.value = value
         if value == -math.inf:
-            # A direction back to the domain has no length of its own: match the slopes inside.
-            return derivative * subgradient * (self._last_length / (norm(subgradient) or 1.0))
+            return derivative * with_length(subgradient, self._last_length)
         if value - 1e-12 * abs(value) > self.record:
             self.record, self.idle_searches = value, 0
             self.best = x, derivative * subgradient

@@ -17,7 +17,7 @@ from dataclasses import dataclass
 from pyomo_telenet.common.arrays import Vector
 from pyomo_telenet.common.stopping import StopReason
 from pyomo_telenet.dual import domain
-from pyomo_telenet.dual.method import Sample, Search, Start, has_run_away, norm
+from pyomo_telenet.dual.method import Sample, Search, Start, has_run_away, norm, with_length
 from pyomo_telenet.dual.metric import identity
 from pyomo_telenet.dual.tuning import count, number
 
@@ -55,7 +55,7 @@ def search(start: Start, tuning: Tuning) -> Search:
 
         new_slope = sample.subgradient
         if sample.value == -math.inf:
-            new_slope = new_slope * (norm(slope) / (norm(new_slope) or 1.0))
+            new_slope = with_length(new_slope, norm(slope))
         if metric.is_full:
             metric = identity(len(x))
         axis = metric.apply_transposed(new_slope - slope)

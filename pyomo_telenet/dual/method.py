@@ -85,6 +85,11 @@ def norm(vector: Vector) -> float:
     return math.sqrt(vector @ vector)
 
 
+def with_length(direction: Vector, length: float) -> Vector:
+    """A direction back to the domain has no length of its own, so give it that of the slopes."""
+    return direction * (length / (norm(direction) or 1.0))
+
+
 def has_run_away(start: Start, point: Vector) -> bool:
     return norm(point) > RUNAWAY * (start.step + norm(start.point))
 

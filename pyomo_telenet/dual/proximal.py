@@ -30,8 +30,10 @@ class Step(NamedTuple):
     weights: Vector
 
 
-def best_step(planes: Planes, t: float, lower: Vector, upper: Vector, guess: Step) -> Step:
-    """`guess` has weights to start from, and a gain of about the right size."""
+def best_step(
+    planes: Planes, t: float, lower: Vector, upper: Vector, weights_before: Vector, size: float
+) -> Step:
+    """Start from the weights of the step before. `size` is about that of the gain."""
 
     def step_of(weights: Vector) -> Step:
         slope = weights @ planes.slopes
@@ -41,7 +43,7 @@ def best_step(planes: Planes, t: float, lower: Vector, upper: Vector, guess: Ste
     def dual_value(step: Step) -> float:
         return step.gain - float(step.move @ step.move) / (2 * t)
 
-    step, size = step_of(guess.weights), guess.gain
+    step = step_of(weights_before)
     for _ in range(NEWTON_STEPS):
         held = (step.move == lower) | (step.move == upper)
         errors = planes.errors + planes.slopes[:, held] @ step.move[held]

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 from pyomo_telenet.common.stopping import StopReason
 from pyomo_telenet.dual import domain
-from pyomo_telenet.dual.method import Search, Start, has_run_away, is_negligible, norm
+from pyomo_telenet.dual.method import Search, Start, has_run_away, is_negligible, norm, with_length
 from pyomo_telenet.dual.tuning import count, number
 
 MARGIN_GROWTH = 1.1
@@ -39,15 +39,15 @@ def search(start: Start, tuning: Tuning) -> Search:
     idle = 0
 
     while idle < MOST_IDLE * tuning.patience:
+        if is_negligible(start, margin / slope_length, best):
+            break
         direction = start.free_part(best, average)
         # An average that happens to vanish must not fling the trial away.
         move = margin * direction / max(float(direction @ direction), (1e-2 * slope_length) ** 2)
-        if is_negligible(start, margin / slope_length, best):
-            break
         trial = start.clip(best + move)
         value, slope = yield trial
         if value == -math.inf:
-            slope = slope * (slope_length / (norm(slope) or 1.0))
+            slope = with_length(slope, slope_length)
         elif not start.free_part(trial, slope).any():
             return StopReason.converged
 

@@ -59,21 +59,21 @@ def one_of(choices: Collection[str]) -> Callable[[Any], str]:
 
 
 def parse_row(
-    columns: Mapping[str, Column], row: Mapping[str, Any], faults: list[str]
+    columns: Mapping[str, Column], row: Mapping[str, Any], faults: list[str], place: str = ""
 ) -> dict[str, Any]:
-    """Return the known columns, with defaults filled in. What is wrong goes to `faults`."""
+    """Return the known columns, with defaults filled in. Each fault is a sentence after `place`."""
     values = {}
     for name, column in columns.items():
         if (given := row.get(name)) is None:
             values[name] = column.default
             if column.is_required:
-                faults.append(f"{name!r} is missing")
+                faults.append(f"{place}{name!r} is missing.")
             continue
         try:
             values[name] = column.parse(given)
         except ValueError as wanted:
             shown = "NaN" if isinstance(given, float) and math.isnan(given) else repr(given)
-            faults.append(f"{name!r} must be {wanted}, not {shown:.60}")
+            faults.append(f"{place}{name!r} must be {wanted}, not {shown:.60}.")
     return values
 
 

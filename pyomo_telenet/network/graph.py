@@ -164,7 +164,7 @@ def _parsed(subject: str, columns: Mapping[str, Column], row: Mapping[str, Any])
     faults: list[str] = []
     values = parse_row(columns, row, faults)
     if faults:
-        raise NetworkError(f"{subject}: {'; '.join(faults)}.")
+        raise NetworkError(f"{subject}: {'; '.join(fault[:-1] for fault in faults)}.")
     return values
 
 

@@ -54,7 +54,9 @@ def layout_of(graph: nx.Graph) -> Layout:
             f"Expected an undirected Graph, as from read_network, not {type(graph).__name__}."
         )
     faults: list[str] = []
-    settings = _parsed("the graph", SETTINGS, {**graph.graph, "name": graph.name or None}, faults)
+    settings = parse_row(
+        SETTINGS, {**graph.graph, "name": graph.name or None}, faults, "the graph: "
+    )
     nodes = {node: _node(node, data, faults) for node, data in graph.nodes(data=True)}
     if not faults:
         layout = Layout(
@@ -69,20 +71,12 @@ def layout_of(graph: nx.Graph) -> Layout:
     return layout
 
 
-def _parsed(
-    place: str, columns: Mapping[str, Column], data: Attributes, faults: list[str]
-) -> Attributes:
-    own: list[str] = []
-    values = parse_row(columns, data, own)
-    faults += [f"{place}: {fault}." for fault in own]
-    return values
-
-
 def _node(node: Any, data: Attributes, faults: list[str]) -> Attributes:
+    place = f"node {node!r}: "
     if not isinstance(node, Node):
-        faults.append(f"node {node!r}: its name must be text or a whole number.")
-    common = _parsed(f"node {node!r}", _ANY_NODE, data, faults)
-    return common | _parsed(f"node {node!r}", _NODES.get(common.get("kind", ""), {}), data, faults)
+        faults.append(f"{place}its name must be text or a whole number.")
+    common = parse_row(_ANY_NODE, data, faults, place)
+    return common | parse_row(_NODES.get(common.get("kind", ""), {}), data, faults, place)
 
 
 def _stations(nodes: Mapping[Node, Attributes], faults: list[str]) -> list[str]:
@@ -153,20 +147,19 @@ def _ducts_and_demands(
     ducts: dict[str, list[Duct]] = {fibre: [] for fibre in FIBRES}
     demands = {}
     for tail, head, data in graph.edges(data=True):
-        first, second, place = nodes[tail], nodes[head], f"edge {tail!r} - {head!r}"
+        first, second, place = nodes[tail], nodes[head], f"edge {tail!r} - {head!r}: "
         if "front" in first or "front" in second:
             continue  # a link, which the walk along its chain has checked
         start, end = first["station"], second["station"]
         if data.get("start") == end:
             start, end = end, start
         if start == end or first.get("fibre") != second.get("fibre"):
-            faults.append(f"{place}: it must join the DIDs, or like DIOs, of two stations.")
+            faults.append(f"{place}it must join the DIDs, or like DIOs, of two stations.")
         elif first["kind"] == "DID":
-            demands[start, end] = _parsed(place, {"systems": Column(count)}, data, faults).get(
-                "systems"
-            )
+            demand = parse_row({"systems": Column(count)}, data, faults, place)
+            demands[start, end] = demand.get("systems")
         else:
             columns = _DUCTS[first["fibre"]]
-            if len(values := _parsed(place, columns, data, faults)) == len(columns):
+            if len(values := parse_row(columns, data, faults, place)) == len(columns):
                 ducts[first["fibre"]].append(Duct(start, end, **values))
     return ducts, {pair: systems for pair, systems in demands.items() if systems}

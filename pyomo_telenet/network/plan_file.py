@@ -18,6 +18,7 @@ from pyomo_telenet.network.cells import (
     text,
 )
 from pyomo_telenet.network.plan import Cables, Fibres, Modules, Plan, Route
+from pyomo_telenet.network.schema import ENDS
 
 FORMAT = "telenet-plan/1"
 
@@ -28,7 +29,6 @@ def _names(value: Any) -> tuple[str, ...]:
     return tuple(value)
 
 
-_ENDS = {"from": Column(text), "to": Column(text)}
 _PURCHASE = {"count": Column(count), "unit_cost": optional(amount)}
 _HEAD = {"network": optional(text), "cost": Column(amount), "lower_bound": optional(coordinate)}
 _TABLES: dict[str, tuple[Any, dict[str, Column]]] = {
@@ -36,9 +36,9 @@ _TABLES: dict[str, tuple[Any, dict[str, Column]]] = {
         Modules,
         dict.fromkeys(["front", "station", "equipment"], Column(text)) | _PURCHASE,
     ),
-    "cables": (Cables, _ENDS | _PURCHASE),
+    "cables": (Cables, ENDS | _PURCHASE),
     "fibres": (Fibres, {"front": Column(text), "path": Column(_names), "pairs": Column(count)}),
-    "routes": (Route, _ENDS | {"systems": Column(count), "fronts": Column(_names)}),
+    "routes": (Route, ENDS | {"systems": Column(count), "fronts": Column(_names)}),
 }
 _FIELDS = {"from": "start", "to": "end"}  # where a key is no Python name
 
@@ -90,9 +90,7 @@ def write_plan(plan: Plan, path: FilePath) -> None:
 def _fields(
     place: str, columns: Mapping[str, Column], row: Mapping[str, Any], faults: list[str]
 ) -> dict[str, Any]:
-    own: list[str] = []
-    values = parse_row(columns, row, own)
-    faults += [f"{place}{fault}." for fault in own]
+    values = parse_row(columns, row, faults, place)
     return {_FIELDS.get(key, key): v for key, v in values.items()} | {
         "extra": _without(row, columns)
     }

@@ -35,9 +35,7 @@ def read_network(path: FilePath) -> nx.Graph:
     faults: list[str] = []
     ignored: dict[str, None] = {}
     _check_names("", content, ["format", *SETTINGS, *TABLES], faults, ignored)
-    own: list[str] = []
-    settings = parse_row(SETTINGS, content, own)
-    faults += [f"{fault}." for fault in own]
+    settings = parse_row(SETTINGS, content, faults)
     tables = {name: _table(name, content.get(name), faults, ignored) for name in TABLES}
     if not faults:  # a broken row would make every row that refers to it look broken too
         settings["name"] = settings["name"] or Path(path).stem
@@ -60,11 +58,9 @@ def _table(name: str, rows: Any, faults: list[str], ignored: dict[str, None]) ->
             faults.append(f"{name}, row {number}: must be an object, not {row!r:.40}.")
             continue
         own: list[str] = []
+        _check_names(name, row, TABLES[name], own, ignored)
         parsed.append(parse_row(TABLES[name], row, own))
-        misspelt: list[str] = []
-        _check_names(name, row, TABLES[name], misspelt, ignored)
-        place = f"{name}, row {number}{_identity(row)}"
-        faults += [f"{place}: {fault}" for fault in [*misspelt, *(f"{cause}." for cause in own)]]
+        faults += [f"{name}, row {number}{_identity(row)}: {fault}" for fault in own]
     return parsed
 
 

@@ -15,14 +15,14 @@ from pyomo_telenet.network.equipment import CHAINS, EQUIPMENT, SPARE_COLUMNS
 FORMAT = "telenet-network/1"
 FIBRE_WEIGHT = 0.01
 
-_ENDS = {"from": Column(text), "to": Column(text)}
+ENDS = {"from": Column(text), "to": Column(text)}
 
 SETTINGS = {"name": optional(text), "fibre_weight": optional(amount, FIBRE_WEIGHT)}
 TABLES = {
     "equipment": {"name": Column(one_of(EQUIPMENT)), "cost": Column(amount)},
     "stations": {"name": Column(text), "x": optional(coordinate), "y": optional(coordinate)},
     "ducts": {
-        **_ENDS,
+        **ENDS,
         "spare_multimode": optional(count, 0),
         "spare_singlemode": optional(count, 0),
         "cable_pairs": Column(positive_count),
@@ -31,10 +31,10 @@ TABLES = {
     },
     "fronts": {
         "name": optional(text),
-        **_ENDS,
+        **ENDS,
         "kind": Column(one_of(CHAINS)),
         **{column: optional(count, 0) for column in SPARE_COLUMNS},
         **{f"{column}_to": optional(count) for column in SPARE_COLUMNS},
     },
-    "demands": {**_ENDS, "systems": Column(count)},
+    "demands": {**ENDS, "systems": Column(count)},
 }

@@ -2,6 +2,7 @@
 
 import logging
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -26,7 +27,7 @@ class SplitModel:
     partition: Partition
     groups: list[list[ConstraintData]]  # the blocks that the user gave, if any
 
-    @property
+    @cached_property
     def coupling_rows(self) -> list[ConstraintData]:
         return [self.form.rows[i] for i in self.partition.coupling.tolist()]
 
@@ -99,11 +100,11 @@ def _groups(model: Any, blocks: Any) -> list[list[ConstraintData]]:
 
 
 def _warn_of_joined_blocks(form: MatrixForm, together: list[Indices]) -> None:
-    first_group = np.full(form.program.column_count, -1)
-    for number, rows in enumerate(together):
+    is_taken = np.zeros(form.program.column_count, dtype=bool)
+    for rows in together:
         columns = form.program.matrix[rows].indices
-        if len(shared := columns[first_group[columns] >= 0]):
+        if len(shared := columns[is_taken[columns]]):
             name = form.variables[shared[0]].name
             logger.warning("Blocks that share a variable, such as %r, are solved as one.", name)
             return
-        first_group[columns] = number
+        is_taken[columns] = True

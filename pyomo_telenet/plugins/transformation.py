@@ -7,6 +7,7 @@ With multipliers signed as Pyomo's duals, the same expression serves for a maxim
 
 from typing import TYPE_CHECKING, Any
 
+from pyomo.common.errors import MouseTrap
 from pyomo.common.gc_manager import PauseGC
 from pyomo.core.base.constraint import ConstraintData
 from pyomo.core.base.transformation import ReverseTransformationToken, Transformation
@@ -64,7 +65,7 @@ class LagrangianRelaxation(Transformation):
             raise OptionError(f"'reverse' takes the token that apply_to returned, not {token!r}.")
         try:
             token.check_token_valid(type(self), model, None)
-        except (ValueError, NotImplementedError):
+        except (ValueError, MouseTrap):  # Pyomo's errors for another transformation or model
             raise OptionError(
                 "The 'reverse' token is of another model or transformation."
             ) from None
