@@ -5,7 +5,7 @@
 It prints the plan. A config may give these under `model: options:`
 
     network      the network file, instead of `data: files:`; ring4.json if there is neither
-    commodities  and `whole`, as for `build_model`
+    commodities  with `whole` and `relax`, as for `build_model`
     plan         a file to write the plan to
 """
 
@@ -22,7 +22,7 @@ DEFAULT_NETWORK = Path(__file__).with_name("ring4.json")
 def pyomo_create_model(options: Any, model_options: Any) -> pyo.ConcreteModel:
     arguments = dict(model_options)
     path = arguments.pop("network", None) or next(iter(options.data.files), DEFAULT_NETWORK)
-    if unknown := arguments.keys() - {"plan", "commodities", "whole"}:
+    if unknown := arguments.keys() - {"plan", "commodities", "whole", "relax"}:
         raise tn.OptionError(f"Unknown model option {unknown.pop()!r}; see {Path(__file__).name}.")
     arguments.pop("plan", None)
     return tn.build_model(tn.read_network(path), **arguments)

@@ -8,8 +8,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from pyomo_telenet.common.errors import (
+    InfeasibleError,
     ModelError,
     NetworkError,
+    NoPlanError,
     OptionError,
     OracleError,
     PlanError,
@@ -24,8 +26,11 @@ __version__ = VERSION
 __all__ = [
     "BlockProblem",
     "BlockSolution",
+    "HeuristicCall",
+    "InfeasibleError",
     "ModelError",
     "NetworkError",
+    "NoPlanError",
     "OptionError",
     "OracleError",
     "Plan",
@@ -41,6 +46,7 @@ __all__ = [
     "dual",
     "extract_plan",
     "network",
+    "plan_network",
     "read_network",
     "read_plan",
     "solve",
@@ -55,8 +61,10 @@ if TYPE_CHECKING:
     from pyomo_telenet.network.model import build_model
     from pyomo_telenet.network.plan import Plan
     from pyomo_telenet.network.plan_file import read_plan
+    from pyomo_telenet.network.planner.planning import plan_network
     from pyomo_telenet.network.reading import read_network
     from pyomo_telenet.plugins.callable_blocks import BlockProblem
+    from pyomo_telenet.plugins.heuristic import HeuristicCall
     from pyomo_telenet.plugins.relaxed_point import RelaxedPoint
     from pyomo_telenet.plugins.result import Result
     from pyomo_telenet.plugins.solving import solve
@@ -65,6 +73,7 @@ else:
     _HOMES = {
         "BlockProblem": "plugins.callable_blocks",
         "BlockSolution": "blocks.solver",
+        "HeuristicCall": "plugins.heuristic",
         "Plan": "network.plan",
         "Progress": "decomposition.outcome",
         "RelaxedPoint": "plugins.relaxed_point",
@@ -73,6 +82,7 @@ else:
         "Structure": "plugins.structure",
         "build_model": "network.model",
         "extract_plan": "network.extraction",
+        "plan_network": "network.planner.planning",
         "read_network": "network.reading",
         "read_plan": "network.plan_file",
         "solve": "plugins.solving",

@@ -1,7 +1,9 @@
-"""The errors that bad input raises. An infeasible or unbounded model is a status, not an error."""
+"""The package's errors. An infeasible or unbounded Pyomo model is a status, not an error."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+
+from pyomo_telenet.common.stopping import StopReason
 
 
 class TelenetError(ValueError):
@@ -26,6 +28,18 @@ class NetworkError(TelenetError):
 
 class PlanError(TelenetError):
     """A plan cannot be extracted, read or written."""
+
+
+class NoPlanError(TelenetError):
+    """The planner ended without a plan. `stop_reason` says why; one may exist."""
+
+    def __init__(self, message: str, stop_reason: StopReason = StopReason.infeasible) -> None:
+        super().__init__(message)
+        self.stop_reason = stop_reason
+
+
+class InfeasibleError(NoPlanError):
+    """The network is proven to have no plan."""
 
 
 def near_match(name: object, known: Iterable[str]) -> str:

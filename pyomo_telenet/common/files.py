@@ -4,6 +4,7 @@ import json
 import os
 import secrets
 from collections import Counter
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -35,6 +36,18 @@ def read_json(path: FilePath, error: type[TelenetError]) -> Any:
         raise error(f"{path}: its lists or objects are nested too deeply.") from None
     except ValueError as cause:
         raise error(f"{path}: {cause}.") from None
+
+
+def json_by_rows(content: Mapping[str, Any]) -> str:
+    """An object with a line for each key, and for each row of a table in it."""
+
+    def text(value: Any) -> str:
+        if isinstance(value, list) and value:
+            rows = ",".join(f"\n  {json.dumps(row, ensure_ascii=False)}" for row in value)
+            return f"[{rows}\n ]"
+        return json.dumps(value, ensure_ascii=False)
+
+    return "{\n" + ",\n".join(f" {text(key)}: {text(v)}" for key, v in content.items()) + "\n}\n"
 
 
 def write_whole(path: FilePath, text: str) -> None:

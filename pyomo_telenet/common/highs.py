@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from enum import Enum, auto
 from typing import Any
@@ -107,7 +107,10 @@ class Highs:
     def forget_basis(self) -> None:
         self._highs.clearSolver()
 
-    def solve(self, time_limit: float = math.inf) -> Ending:
+    def solve(
+        self, time_limit: float = math.inf, watch: Callable[[float], bool] | None = None
+    ) -> Ending:
+        """`watch` is told a MIP's bound now and then, and stops the solve by a true result."""
         if self._refused:
             return Ending.failed
         highs, clock = self._highs, self._clock
@@ -118,7 +121,8 @@ class Highs:
 
         # Python handles a signal only while it runs, which this callback lets it do.
         def interrupt_if_due(event: Any) -> None:
-            event.interrupt(clock.interrupted or time.perf_counter() > deadline)
+            is_unwanted = watch is not None and watch(event.data_out.mip_dual_bound)
+            event.interrupt(is_unwanted or clock.interrupted or time.perf_counter() > deadline)
 
         hook = highs.cbMipInterrupt if self._is_mip else highs.cbSimplexInterrupt
         hook.subscribe(interrupt_if_due)
@@ -153,6 +157,10 @@ class Highs:
     def pivots(self) -> int:
         """Of the last solve."""
         return max(0, self._highs.getInfo().simplex_iteration_count)
+
+    @property
+    def nodes(self) -> int:
+        return max(0, self._highs.getInfo().mip_node_count)
 
     @property
     def mip_bound(self) -> float:

@@ -64,12 +64,13 @@ class Clock:
         return 0.0 if self.interrupted else max(0.0, self.limit - self.elapsed)
 
     @contextmanager
-    def paused(self) -> Iterator[None]:
+    def paused(self, *parts: "Clock") -> Iterator[None]:
         began = time.perf_counter()
         try:
             yield
         finally:
-            self._started += time.perf_counter() - began
+            for clock in self, *parts:
+                clock._started += time.perf_counter() - began
 
     def check(self) -> None:
         """Raise `Stop` if the run must end."""

@@ -12,7 +12,7 @@ from pyomo_telenet.blocks.solver import Loader
 from pyomo_telenet.common.program import LinearProgram
 from pyomo_telenet.common.stopping import Clock, Stop, StopReason
 from pyomo_telenet.decomposition.ascent import Ascent
-from pyomo_telenet.decomposition.heuristics.search import PointSearch
+from pyomo_telenet.decomposition.heuristics.search import PointSearch, run_first
 from pyomo_telenet.decomposition.lagrangian import Lagrangian
 from pyomo_telenet.decomposition.master import Master
 from pyomo_telenet.decomposition.outcome import Outcome, Status
@@ -76,6 +76,8 @@ def _run(
     if _is_plainly_infeasible(original):
         return StopReason.infeasible
     program = decomposition.program
+    if settings.heuristics and settings.own_heuristic is not None:
+        run_first(settings, program, record, clock)
     beginning = begin(original, partition.coupling, settings, clock)
     blocks = BlockSet(program, decomposition.blocks, partition.singletons, loaders, clock)
     with closing(blocks):
@@ -83,7 +85,7 @@ def _run(
         master = Master(lagrangian.coupling, program.offset, partition, blocks.singletons, clock)
         view = record.view = PrimalView(master)
         steps = Ascent(lagrangian, view, record, settings, clock).steps(beginning.candidates)
-        search = PointSearch(program, partition, view, record, clock, settings.seed)
+        search = PointSearch(program, partition, view, record, clock, settings)
         if settings.heuristics:
             search.at_the_start(beginning.lp_point)
         while True:

@@ -1,16 +1,45 @@
 """Check a plan against its network from the routes up, without the model."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 
+from pyomo_telenet.network.equipment import SINGLEMODE
 from pyomo_telenet.network.layout import Layout
 from pyomo_telenet.network.plan import Plan
+
+COST_TOLERANCE = 1e-6
 
 
 def plan_faults(layout: Layout, plan: Plan) -> list[str]:
     """Each reason why the plan cannot be built, or does not carry the demand."""
     return [*_route_faults(layout, plan), *_front_faults(layout, plan), *_duct_faults(layout, plan)]
+
+
+def cost_faults(layout: Layout, plan: Plan) -> Iterator[str]:
+    """Whether the plan's items are for sale, and add up to its cost at the network's prices."""
+    prices: dict[object, float] = {
+        (front.name, end.station, stage.equipment): stage.cost
+        for front in layout.fronts
+        for end in front.ends
+        for stage in end.stages
+    }
+    prices |= {frozenset(duct.stations): duct.cable_cost for duct in layout.ducts[SINGLEMODE]}
+    costs = [layout.fibre_weight * row.pairs * (len(row.path) - 1) for row in plan.fibres]
+    for modules in plan.modules:
+        if (key := (modules.front, modules.station, modules.equipment)) not in prices:
+            yield "the network has no front {!r} at {!r} that takes {!r}.".format(*key)
+        costs.append(modules.count * prices.get(key, 0.0))
+    for cables in plan.cables:
+        if (ends := frozenset((cables.start, cables.end))) not in prices:
+            yield f"no duct joins {cables.start!r} and {cables.end!r}, so no cable can."
+        costs.append(cables.count * prices.get(ends, 0.0))
+    cost = math.fsum(costs)
+    if abs(cost - plan.cost) > COST_TOLERANCE * max(1.0, cost):
+        yield f"the plan says that it costs {plan.cost:.10g}, but its items cost {cost:.10g}."
+    if (plan.lower_bound or 0.0) > cost + COST_TOLERANCE * max(1.0, cost):
+        yield f"the lower bound {plan.lower_bound:.10g} is above the cost, {cost:.10g}."
 
 
 def _route_faults(layout: Layout, plan: Plan) -> Iterator[str]:
@@ -26,8 +55,10 @@ def _route_faults(layout: Layout, plan: Plan) -> Iterator[str]:
         else:
             yield f"the fronts {list(route.fronts)} do not join {route.start!r} to {route.end!r}."
     for (start, end), systems in layout.demands.items():
-        if (routed := carried[frozenset((start, end))]) != systems:
+        if (routed := carried.pop(frozenset((start, end)), 0)) != systems:
             yield f"{start!r} to {end!r} needs {systems} systems, and gets {routed}."
+    for pair, routed in (+carried).items():
+        yield f"{' to '.join(map(repr, sorted(pair)))} needs no systems, and gets {routed}."
 
 
 def _front_faults(layout: Layout, plan: Plan) -> Iterator[str]:
@@ -41,6 +72,10 @@ def _front_faults(layout: Layout, plan: Plan) -> Iterator[str]:
     pairs: Counter[tuple[str, frozenset[str]]] = Counter()
     for fibres in plan.fibres:
         pairs[fibres.front, frozenset((fibres.path[0], fibres.path[-1]))] += fibres.pairs
+
+    joined = {(front.name, frozenset(front.stations)) for front in layout.fronts}
+    for name, _ in [key for key in pairs if key not in joined]:
+        yield f"fibres of {name!r} do not join the ends of a front of that name."
 
     for front in layout.fronts:
         systems = load[front.name]

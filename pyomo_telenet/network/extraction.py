@@ -2,25 +2,21 @@
 
 import math
 from collections.abc import Iterator
-from itertools import pairwise
 from numbers import Real
 from typing import Any
 
-import networkx as nx
 from pyomo.environ import value
 
 from pyomo_telenet.common.errors import PlanError
 from pyomo_telenet.network.cells import fault_list
 from pyomo_telenet.network.checking import plan_faults
+from pyomo_telenet.network.flows import paths_in
 from pyomo_telenet.network.layout import Layout
 from pyomo_telenet.network.model import Origin
 from pyomo_telenet.network.plan import Cables, Fibres, Modules, Plan, Route
 from pyomo_telenet.plugins.relaxation import relaxation_of
 
 WHOLE = 1e-4  # wider than the integer tolerance of any solver; the plan is checked after rounding
-
-# An arc's tail, head and name, and what it carries.
-Arc = tuple[str, str, str, int]
 
 
 def extract_plan(model: Any, lower_bound: float | None = None) -> Plan:
@@ -89,7 +85,7 @@ def _fibres(model: Any, layout: Layout) -> Iterator[Fibres]:
         ]
         start, end = front.stations
         wanted = {end: _whole(model.modules[front.ends[0].elo])}
-        for _, stations, pairs in _paths(arcs, start, wanted):
+        for _, stations, pairs in paths_in(arcs, start, wanted):
             yield Fibres(front=front.name, path=(start, *stations), pairs=pairs)
 
 
@@ -104,28 +100,8 @@ def _routes(model: Any, origin: Origin) -> Iterator[Route]:
             )
             for front, tail, head in commodity.crossings(origin.layout)
         ]
-        for sink, fronts, systems in _paths(arcs, commodity.source, commodity.sinks):
+        for sink, fronts, systems in paths_in(arcs, commodity.source, commodity.sinks):
             yield Route(start=commodity.source, end=sink, systems=systems, fronts=fronts)
-
-
-def _paths(
-    arcs: list[Arc], source: str, wanted: dict[str, int]
-) -> Iterator[tuple[str, tuple[str, ...], int]]:
-    """Peel paths off a flow: each with its sink, its arcs' names and its amount. Cycles remain."""
-    flow = nx.MultiDiGraph()
-    flow.add_nodes_from([source, *wanted])
-    flow.add_edges_from((tail, head, name, {"left": n}) for tail, head, name, n in arcs if n > 0)
-    for sink, missing in wanted.items():
-        while missing > 0 and nx.has_path(flow, source, sink):
-            hops = pairwise(nx.shortest_path(flow, source, sink))
-            edges = [(tail, head, next(iter(flow[tail][head]))) for tail, head in hops]
-            amount = min(missing, *(flow.edges[edge]["left"] for edge in edges))
-            for edge in edges:
-                flow.edges[edge]["left"] -= amount
-                if not flow.edges[edge]["left"]:
-                    flow.remove_edge(*edge)
-            missing -= amount
-            yield sink, tuple(name for _, _, name in edges), amount
 
 
 def _whole(variable: Any) -> int:

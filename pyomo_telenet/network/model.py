@@ -38,7 +38,7 @@ def build_model(
     graph: nx.Graph,
     commodities: Literal["source", "demand"] = "source",
     whole: bool = True,
-    relax: Literal["capacity"] = "capacity",
+    relax: Literal["capacity", "flow"] = "capacity",
 ) -> pyo.ConcreteModel:
     """Return the model that chooses modules, fibres and cables for a network at least cost.
 
@@ -46,11 +46,13 @@ def build_model(
         graph: from `read_network`, or built with `pyomo_telenet.network`. It is not changed.
         commodities: one for each source station, or for each demand, which is far larger.
         whole: keep systems and fibre pairs whole, so that a plan can be built.
-        relax: which rows are tagged as coupling; "capacity" is rows (10) to (14).
+        relax: which rows are tagged as coupling. "capacity" is rows (10) to (14). "flow" is (1),
+            (5) and (13), for a stronger bound; it implies one commodity for each demand.
     """
     _check_choice("commodities", commodities, ("source", "demand"))
     _check_choice("whole", whole, (True, False))
-    _check_choice("relax", relax, ("capacity",))
+    _check_choice("relax", relax, ("capacity", "flow"))
+    commodities = "demand" if relax == "flow" else commodities
     layout = layout_of(graph)
     origin = Origin(layout, commodities_of(layout, commodities))
     model = pyo.ConcreteModel(layout.name)
@@ -62,8 +64,19 @@ def build_model(
         _add_fibre_rows(model, layout)
         _add_port_rows(model, layout)
         _add_capacity_rows(model, layout)
-        _add_tags(model, layout)
+        if relax == "flow":
+            _add_front_blocks(model, origin)
+        else:
+            _add_tags(model, layout)
+    model.lagrangian_heuristic = plan_search
     return model
+
+
+def plan_search(call: Any) -> None:
+    """The model's heuristic. numba loads only when it is called."""
+    from pyomo_telenet.network.planner.model_heuristic import search_model
+
+    search_model(call)
 
 
 def _check_choice(name: str, value: object, choices: tuple[object, ...]) -> None:
@@ -213,6 +226,23 @@ def _add_capacity_rows(model: Any, layout: Layout) -> None:
     model.multimode_capacity = _rows(multimode, "(5) multimode pairs fit a duct's spare pairs")
     model.singlemode_capacity = _rows(singlemode, "(13) single-mode pairs fit spares and cables")
     model.node_capacity = _rows(nodes, "(14) a node's load fits its spare and its modules")
+
+
+def _add_front_blocks(model: Any, origin: Origin) -> None:
+    crossing: dict[Any, list[Any]] = defaultdict(list)
+    for commodity in origin.commodities:
+        for front, tail, _ in commodity.crossings(origin.layout):
+            flow = model.flow[*commodity.key, tail.elo, tail.dio]
+            crossing[*commodity.key, front.name].append(flow)
+    limits = {key: sum(flows) <= origin.layout.demands[key[:2]] for key, flows in crossing.items()}
+    model.front_limit = _rows(limits, "a front carries no more of a demand than there is")
+
+    model.coupling = pyo.Suffix(direction=pyo.Suffix.LOCAL, datatype=None)
+    for rows in model.demand, model.multimode_capacity, model.singlemode_capacity:
+        model.coupling.set_value(rows, True, expand=True)
+    family = model.block_family = pyo.Suffix(direction=pyo.Suffix.LOCAL, datatype=None)
+    family[model.flow] = family[model.fibres] = family[model.modules] = "fronts"
+    family[model.cables] = "cables"
 
 
 def _add_tags(model: Any, layout: Layout) -> None:

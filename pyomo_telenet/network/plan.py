@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from pyomo_telenet.common.files import FilePath
+from pyomo_telenet.common.stopping import StopReason
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,7 +53,10 @@ class Route(_Record):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Plan(_Record):
-    """Prints as a shopping list. No plan for the network costs less than `lower_bound`."""
+    """Prints as a shopping list. No plan for the network costs less than `lower_bound`.
+
+    `stop_reason` says why `plan_network` ended. It is not stored in a file.
+    """
 
     cost: float
     lower_bound: float | None = None
@@ -61,6 +65,7 @@ class Plan(_Record):
     cables: tuple[Cables, ...]
     fibres: tuple[Fibres, ...]
     routes: tuple[Route, ...]
+    stop_reason: StopReason | None = field(default=None, compare=False)
 
     @property
     def gap(self) -> float | None:

@@ -1,12 +1,11 @@
 """The file format `telenet-plan/1`."""
 
-import json
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from pyomo_telenet.common.errors import PlanError
-from pyomo_telenet.common.files import FilePath, read_json, write_whole
+from pyomo_telenet.common.files import FilePath, json_by_rows, read_json, write_whole
 from pyomo_telenet.network.cells import (
     Column,
     amount,
@@ -77,12 +76,12 @@ def write_plan(plan: Plan, path: FilePath) -> None:
     if Path(path).suffix.lower() in (".xlsx", ".csv", ".html"):
         raise PlanError(f"{path}: a plan is written as JSON. Give it a name that ends in .json.")
     head = {"format": FORMAT, **_keys(plan, _HEAD), "lower_bound": plan.lower_bound}
-    entries = [f" {_json(key)}: {_json(value)}" for key, value in head.items()]
-    for name, (_, columns) in _TABLES.items():
-        rows = ",".join(f"\n  {_json(_keys(row, columns))}" for row in getattr(plan, name))
-        entries.append(f' "{name}": [{rows}\n ]' if rows else f' "{name}": []')
+    tables = {
+        name: [_keys(row, columns) for row in getattr(plan, name)]
+        for name, (_, columns) in _TABLES.items()
+    }
     try:
-        write_whole(path, "{\n" + ",\n".join(entries) + "\n}\n")
+        write_whole(path, json_by_rows(head | tables))
     except OSError as cause:
         raise PlanError(f"{path}: cannot be written: {cause.strerror}.") from cause
 
@@ -103,7 +102,3 @@ def _keys(record: Any, columns: Mapping[str, Column]) -> dict[str, Any]:
 
 def _without(row: Mapping[str, Any], keys: Any) -> dict[str, Any]:
     return {key: value for key, value in row.items() if key not in keys}
-
-
-def _json(value: Any) -> str:
-    return json.dumps(value, ensure_ascii=False)

@@ -17,6 +17,7 @@ from pyomo_telenet.decomposition.settings import Settings
 from pyomo_telenet.dual.registry import configured
 from pyomo_telenet.plugins.callable_blocks import function_loader
 from pyomo_telenet.plugins.coupling import SplitModel, split_model
+from pyomo_telenet.plugins.heuristic import own_heuristic
 from pyomo_telenet.plugins.iteration_table import IterationTable
 from pyomo_telenet.plugins.loading import first_broken_row, load
 from pyomo_telenet.plugins.matrix_form import MatrixForm
@@ -55,7 +56,7 @@ def run(model: Any, options: Options) -> Run:
     clock = Clock(options.time_limit)
     split = split_model(model, options.coupling, options.blocks)
     form, choice = split.form, options.block_solver
-    settings, loaders = _settings(split, options), _loaders(split, options, clock)
+    settings, loaders = _settings(split, options, clock), _loaders(split, options, clock)
     # A user's function is asked about every block: it may know more than the matrix shows.
     decomposition = prepare(
         form.program, split.partition, kernels=choice == "auto", twins=not callable(choice)
@@ -85,7 +86,7 @@ def run(model: Any, options: Options) -> Run:
     return Run(result, form)
 
 
-def _settings(split: SplitModel, options: Options) -> Settings:
+def _settings(split: SplitModel, options: Options, clock: Clock) -> Settings:
     relaxation = relaxation_of(split.model)
     earlier = None
     if relaxation is not None and isinstance(options.start, str) and options.start == "auto":
@@ -99,6 +100,7 @@ def _settings(split: SplitModel, options: Options) -> Settings:
         start=start if isinstance(start, str) else start_vector(split, start),  # type: ignore[arg-type]
         earlier_multipliers=earlier,
         heuristics=options.heuristics,
+        own_heuristic=own_heuristic(split, clock),
         max_evaluations=options.max_evaluations,
         rel_gap=options.rel_gap,
         target_bound=None if target is None else split.form.sign * target,

@@ -9,11 +9,13 @@ from pyomo_telenet.common.arrays import Vector
 from pyomo_telenet.common.program import LinearProgram
 from pyomo_telenet.common.stopping import Clock, Stop, StopReason
 from pyomo_telenet.decomposition.heuristics.neighbourhoods import Neighbourhoods
+from pyomo_telenet.decomposition.heuristics.own import Occasion
 from pyomo_telenet.decomposition.heuristics.repair import largest_repair
 from pyomo_telenet.decomposition.heuristics.toolbox import Toolbox
 from pyomo_telenet.decomposition.partition import Partition
 from pyomo_telenet.decomposition.primal import PrimalView
 from pyomo_telenet.decomposition.record import Record
+from pyomo_telenet.decomposition.settings import Settings
 
 FIRST_LOOK = 20  # oracle calls; each later look comes after four times as many
 # Under a time limit, an unfinished dual pauses at one share of it, for another, for a full search.
@@ -31,6 +33,35 @@ MOST_PATIENCE = 25
 NOTABLE_GAIN = 0.002
 FIRST_REPAIR_SIZE = 200
 REPAIR_GROWTH = 1.3
+# The model's own heuristic gets these shares: of the time limit at first, and of each full search.
+FIRST_OWN_SHARE, OWN_SHARE = 0.2, 0.8
+
+
+def run_first(settings: Settings, program: LinearProgram, record: Record, clock: Clock) -> None:
+    """Run the model's own heuristic before anything else, so that a point comes early."""
+    _run_own(settings, program, record, clock, FIRST_OWN_SHARE * clock.limit, None)
+
+
+def _run_own(
+    settings: Settings,
+    program: LinearProgram,
+    record: Record,
+    clock: Clock,
+    seconds: float,
+    mean: Vector | None,
+) -> None:
+    if (own := settings.own_heuristic) is not None and clock.remaining:
+        seed = np.random.default_rng([settings.seed, record.evaluations]).integers(1 << 31)
+        occasion = Occasion(
+            name=own.name,
+            program=program,
+            record=record,
+            mean=mean,
+            seed=int(seed),
+            clock=clock.allowance(seconds),
+            run_clock=clock,
+        )
+        own.run(occasion)
 
 
 class PointSearch:
@@ -41,11 +72,12 @@ class PointSearch:
         view: PrimalView,
         record: Record,
         clock: Clock,
-        seed: int,
+        settings: Settings,
     ) -> None:
         self._program, self._partition, self._view = program, partition, view
         self._record, self._clock = record, clock
-        self._random = np.random.default_rng(seed)
+        self._random = np.random.default_rng(settings.seed)
+        self._settings = settings
         self._tools = Toolbox(program, record, clock, self._random)
         self._next_look = FIRST_LOOK
         self._pause_at = PAUSE_AT * clock.limit
@@ -82,6 +114,9 @@ class PointSearch:
         if combination is None:
             return
         record.offer(combination.point, "rounding")
+        if thorough:
+            seconds = OWN_SHARE * clock.remaining if self._clock.limit < math.inf else math.inf
+            _run_own(self._settings, program, record, self._clock, seconds, combination.point)
         # With nothing to round or nothing relaxed, the rest would just solve the whole model.
         if not program.movable_integers.any() or not len(self._partition.coupling):
             return

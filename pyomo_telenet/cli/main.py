@@ -1,0 +1,74 @@
+"""Parse the command line, run a command, and turn its errors into messages and exit codes."""
+
+import argparse
+import logging
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from pyomo_telenet.cli.exits import Exit
+from pyomo_telenet.common.errors import NoPlanError, TelenetError
+from pyomo_telenet.common.stopping import StopReason
+from pyomo_telenet.common.version import VERSION
+
+_EXIT_CODES = """exit codes: 0 with an answer; 1 if there is none (no plan exists, none was found in
+time, or a plan is faulty); 2 for bad input; 130 after Ctrl-C"""
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = _parser().parse_args(arguments)
+    logging.basicConfig(format="telenet: %(message)s")
+    for stream in sys.stdout, sys.stderr:  # a name must not crash a console that cannot show it
+        getattr(stream, "reconfigure", lambda **_: None)(errors="backslashreplace")
+    try:
+        code = import_module(f"pyomo_telenet.cli.{options.command}").run(options)
+        sys.stdout.flush()
+        return int(code)
+    except NoPlanError as cause:
+        print(f"telenet: {cause}", file=sys.stderr)
+        return Exit.interrupted if cause.stop_reason is StopReason.interrupted else Exit.no_answer
+    except TelenetError as cause:
+        print(f"telenet: {cause}", file=sys.stderr)
+        return Exit.bad_input
+    except KeyboardInterrupt:
+        print("telenet: interrupted.", file=sys.stderr)
+        return Exit.interrupted
+    except BrokenPipeError:  # as with `| head`; files are written before anything long is printed
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return Exit.answer
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="telenet", description="Plan telephone transmission networks.", epilog=_EXIT_CODES
+    )
+    parser.add_argument("--version", action="version", version=f"telenet {VERSION}")
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=summary, description=summary, epilog=_EXIT_CODES)
+
+    plan = command("plan", "Choose what to buy for a network, and prove how good that is.")
+    plan.add_argument("network", metavar="NETWORK", help="a network file")
+    for flag, kind, name, text in [
+        ("--output", str, "PLAN.json", "write the plan, with its routes; also after Ctrl-C"),
+        ("--time-limit", float, "S", "seconds, without compiling (default: 60)"),
+        ("--rel-gap", float, "G", "stop at this gap, such as 0.15 for 15%%"),
+        ("--start", str, "PLAN.json", "an earlier plan to start from"),
+        ("--seed", int, "N", "for the random choices (default: 0)"),
+        ("--max-iterations", int, "N", "limit the work instead of the time, to repeat a run"),
+        ("--workers", int, "N", "threads (default: 2, or 1 on one core)"),
+    ]:
+        plan.add_argument(flag, type=kind, metavar=name, help=text)
+    plan.set_defaults(seed=0, rel_gap=0.0)
+
+    check = command("check", "Check that a plan can be built, carries the demand and adds up.")
+    check.add_argument("network", metavar="NETWORK", help="a network file")
+    check.add_argument("plan", metavar="PLAN", help="a plan file")
+
+    generate = command("generate", "Write a synthetic city as a network file.")
+    generate.add_argument("stations", metavar="STATIONS", type=int, help="how many")
+    generate.add_argument("--seed", type=int, default=0, metavar="N", help="(default: 0)")
+    generate.add_argument("--output", required=True, metavar="NETWORK", help="a name ending .json")
+    return parser

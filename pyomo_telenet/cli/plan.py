@@ -1,0 +1,45 @@
+"""`telenet plan`."""
+
+from argparse import Namespace
+
+from pyomo_telenet.cli.display import progress_display
+from pyomo_telenet.cli.exits import Exit
+from pyomo_telenet.cli.outputs import check_output
+from pyomo_telenet.common.errors import OptionError, PlanError
+from pyomo_telenet.common.stopping import StopReason
+from pyomo_telenet.network.plan_file import read_plan
+from pyomo_telenet.network.planner.settings import Settings
+from pyomo_telenet.network.reading import read_network
+
+_SETTINGS = "time_limit", "max_iterations", "rel_gap", "seed", "workers"
+
+
+def run(options: Namespace) -> Exit:
+    try:
+        settings = Settings(**{name: getattr(options, name) for name in _SETTINGS})
+    except OptionError as cause:
+        name, rest = str(cause).split(" ", 1)
+        raise OptionError(f"--{name.replace('_', '-')} {rest}") from None
+    graph = read_network(options.network)
+    start = None if options.start is None else read_plan(options.start)
+    if options.output is not None:
+        check_output(options.output, options.network)
+
+    from pyomo_telenet.network.planner.planning import run_planner  # bad input need not load numba
+
+    with progress_display(settings.seconds) as (observe, say):
+        plan = run_planner(graph, settings, start, observe, say)
+    try:
+        if options.output is not None:
+            plan.write(options.output)
+    except PlanError:
+        print(plan)  # so that the work is not lost
+        raise
+    print(plan, end="\n\n")
+    if plan.gap == 0:
+        print("No plan costs less.")
+    if options.output is None:
+        print("To keep the plan, with its routes, give --output PLAN.json.")
+    else:
+        print(f"The plan, with its routes, is in {options.output}.")
+    return Exit.interrupted if plan.stop_reason is StopReason.interrupted else Exit.answer

@@ -1,0 +1,74 @@
+"""The best plan and the best bound so far, shared by the threads of one run."""
+
+import math
+import queue
+import threading
+from collections.abc import Callable
+from typing import NamedTuple
+
+from pyomo_telenet.decomposition.outcome import Progress
+from pyomo_telenet.network.planner.budget import Budget
+from pyomo_telenet.network.planner.routing import Routing
+
+SMALLEST_GAP = 1e-9
+
+
+class Best(NamedTuple):
+    cost: float
+    routing: Callable[[], Routing]  # most are soon beaten, so one is read only when needed
+    found_by: str
+
+
+class Board:
+    """Costs are in the city's units. `ended` is set once the gap is closed."""
+
+    def __init__(self, unit: float, rel_gap: float) -> None:
+        self.best: Best | None = None
+        self.bound = 0.0  # no price is negative
+        self.ended = threading.Event()
+        self.notes: queue.SimpleQueue[str] = queue.SimpleQueue()
+        self.rel_gap = max(rel_gap, SMALLEST_GAP)
+        self.unit, self._lock = unit, threading.Lock()
+        self._reported: Best | None = None
+
+    @property
+    def cost(self) -> float:
+        return math.inf if self.best is None else self.best.cost
+
+    @property
+    def is_closed(self) -> bool:
+        allowed = self.rel_gap * max(self.cost, 1 / self.unit)
+        return self.best is not None and self.cost - self.bound <= allowed
+
+    def wants(self, cost: float) -> bool:
+        return cost < self.cost * (1 - 1e-12)
+
+    def offer(self, best: Best) -> None:
+        with self._lock:
+            if self.wants(best.cost):
+                self.best = best
+            self._end_if_closed()
+
+    def raise_bound(self, bound: float) -> None:
+        with self._lock:
+            if bound > self.bound:
+                self.bound = bound
+            self._end_if_closed()
+
+    def progress(self, budget: Budget) -> Progress:
+        """In the network's own prices. `found_by` is set if the plan is new since the last call."""
+        best, bound = self.best, min(self.bound, self.cost) * self.unit
+        is_new, self._reported = best is not self._reported, best
+        return Progress(
+            evaluations=int(budget.iterations),
+            seconds=budget.clock.elapsed,
+            value=bound,
+            dual_value=bound,
+            bound=bound,
+            objective=None if best is None else best.cost * self.unit,
+            found_by=best.found_by if best is not None and is_new else None,
+        )
+
+    def _end_if_closed(self) -> None:
+        if self.is_closed:
+            self.ended.set()

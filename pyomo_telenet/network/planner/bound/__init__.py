@@ -1,0 +1,1 @@
+"""Bound the cost of every plan, by relaxing flow balance."""

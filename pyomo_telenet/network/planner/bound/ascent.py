@@ -1,0 +1,76 @@
+"""Raise the bound at the root: climb, add cuts, split cases while there is time, and sharpen."""
+
+import numpy as np
+
+from pyomo_telenet.network.planner.board import Board
+from pyomo_telenet.network.planner.bound.branching import NODE_STEPS
+from pyomo_telenet.network.planner.bound.cuts import broken_cuts
+from pyomo_telenet.network.planner.bound.oracle import Proof
+from pyomo_telenet.network.planner.bound.relaxation import Relaxation
+from pyomo_telenet.network.planner.bound.smooth import Pace
+from pyomo_telenet.network.planner.budget import Budget
+from pyomo_telenet.network.planner.city import node_count
+
+COLD = Pace(softness=0.8, width=0.16, step=0.12, price_step=0.04)
+WARM = Pace(softness=0.06, width=0.05, step=0.06, price_step=0.01)
+SHARP = Pace(softness=0.003, width=0.005, step=0.004, price_step=0.001)
+FIRST_STEPS, ROUND_STEPS, LAST_STEPS = 300, 100, 500
+CUT_ROUNDS, LARGEST_SET = 3, 6
+# A round splits a case for each station. Rounds end when they would leave time for fewer nodes of
+# the tree than this, or fewer than one for so many stations, as branching gains less in a city.
+LEAST_NODES_BY_STATIONS = 2500
+STATIONS_A_CASE = 5  # a small network gains more from branching
+# Memory: the potentials are held eight times over.
+MOST_POTENTIALS, MOST_PAIRS = 20_000_000, 1_000_000
+
+
+def warm_up(relaxation: Relaxation, budget: Budget) -> None:
+    relaxation.climb(COLD, WARM, budget.part(0.4, FIRST_STEPS))
+
+
+def add_cuts(
+    relaxation: Relaxation, largest: int, random: np.random.Generator, budget: Budget
+) -> None:
+    shares, allowed = relaxation.shares, budget.part(0.15)
+    relaxation.add_cuts(broken_cuts(relaxation.relaxed, shares, largest, random, allowed))
+
+
+def raise_bound(
+    relaxation: Relaxation, board: Board, random: np.random.Generator, budget: Budget
+) -> Proof:
+    stations = node_count(relaxation.relaxed.city.fronts)
+    reserve = LAST_STEPS + NODE_STEPS * LEAST_NODES_BY_STATIONS / stations
+    warm_up(relaxation, budget)
+    step_cost, rounds = budget.used / max(1.0, budget.iterations), 0
+    best = _prove(relaxation, board, None)
+    while budget.left > 3 * ROUND_STEPS * step_cost:
+        if rounds < CUT_ROUNDS:
+            add_cuts(relaxation, LARGEST_SET, random, budget)
+        cases = relaxation.relaxed.cases
+        growth = 1 + stations / cases.first[-1]
+        # The first splits gain so much that they are worth the whole tree.
+        steps = ROUND_STEPS + (LAST_STEPS if rounds < CUT_ROUNDS else reserve)
+        has_room = (
+            cases.first[-1] < stations**2 / STATIONS_A_CASE
+            and growth * cases.first[-1] * len(relaxation.relaxed.sizes) < MOST_POTENTIALS
+            and growth**2 * cases.pair_first[-1] < MOST_PAIRS
+            and budget.left > steps * step_cost * growth**1.5
+        )
+        if not (has_room and relaxation.split_cases(stations)) and rounds >= CUT_ROUNDS:
+            break
+        part = budget.part(0.3, ROUND_STEPS)
+        relaxation.climb(WARM, WARM, part)
+        step_cost, rounds = part.used / max(1.0, part.iterations), rounds + 1
+        best = best if budget.is_cut_off else _prove(relaxation, board, best)
+    if not budget.is_cut_off:
+        relaxation.climb(WARM, SHARP, budget.part(0.95, LAST_STEPS))
+        best = _prove(relaxation, board, best)
+    return best
+
+
+def _prove(relaxation: Relaxation, board: Board, best: Proof | None) -> Proof:
+    proof = relaxation.prove()
+    board.raise_bound(proof.bound)
+    if best is None:
+        return proof
+    return Proof(max(proof.bound, best.bound), np.maximum(proof.by_class, best.by_class))

@@ -1,0 +1,77 @@
+"""Branch on ELOs and cables, always at the node of least bound."""
+
+import heapq
+import math
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from pyomo_telenet.common.arrays import Vector
+from pyomo_telenet.network.planner.board import Board
+from pyomo_telenet.network.planner.bound.relaxation import Relaxation, Saved
+from pyomo_telenet.network.planner.bound.smooth import Pace
+from pyomo_telenet.network.planner.budget import Budget
+from pyomo_telenet.network.planner.city import item_costs
+
+FIRST = Pace(softness=0.05, width=0.05, step=0.15, price_step=0.035, memory=0.05)
+LAST = Pace(softness=0.005, width=0.008, step=0.01, price_step=0.002, memory=0.02)
+NODE_STEPS = 120
+# A class that a node excludes is charged this much. Any charge leaves the node's bound a proof.
+CHARGE = 100.0
+DECIDED = 0.03
+FIRST_GUESS = 0.15  # of an item's cost, as the gain from moving it by one
+MOST_BYTES = 4e8
+
+# An item, and the classes that it may not be in.
+Rule = tuple[int, slice]
+
+
+class Node(NamedTuple):
+    bound: float
+    number: int  # breaks ties
+    rules: tuple[Rule, ...]
+    saved: Saved
+    at_least: Vector
+
+
+def branch(relaxation: Relaxation, bound: float, board: Board, budget: Budget) -> None:
+    """Raise the board's bound until time is up, or the least node has nothing to branch on."""
+    numbers, costs = count(), item_costs(relaxation.relaxed.city)
+    # Gains and distances so far, by item and direction.
+    gains, moves = 0.3 * FIRST_GUESS * np.tile(costs + 0.1, (2, 1)), np.full((2, len(costs)), 0.3)
+    nodes = [Node(bound, next(numbers), (), relaxation.saved(), relaxation.at_least)]
+    most_nodes = MOST_BYTES / sum(part.nbytes for part in nodes[0].saved)
+    while not budget.is_over and len(nodes) < most_nodes:
+        node = heapq.heappop(nodes)
+        distance = np.stack([node.at_least, 1 - node.at_least])
+        score = (distance * (gains / moves)[:, :, None] + 1e-3).prod(axis=0)
+        score[distance.min(axis=0) < DECIDED] = 0
+        if not score.any():
+            return
+        item, place = (int(index) for index in np.unravel_index(score.argmax(), score.shape))
+        for way, excluded in enumerate([slice(place + 1, None), slice(place + 1)]):
+            rules = (*node.rules, (item, excluded))
+            bound = max(node.bound, _solve(relaxation, node.saved, rules, budget))
+            gains[way, item] += min(bound, board.cost) - min(node.bound, board.cost)
+            moves[way, item] += distance[way, item, place]
+            at_least = relaxation.at_least * _is_open(relaxation.bias)
+            heapq.heappush(nodes, Node(bound, next(numbers), rules, relaxation.saved(), at_least))
+        board.raise_bound(nodes[0].bound)
+
+
+def _solve(relaxation: Relaxation, saved: Saved, rules: tuple[Rule, ...], budget: Budget) -> float:
+    if budget.is_over:
+        return -math.inf
+    relaxation.restore(saved)
+    relaxation.bias[:] = 0
+    for item, excluded in rules:
+        relaxation.bias[item, excluded] = CHARGE
+    relaxation.climb(FIRST, LAST, budget.part(1.0, NODE_STEPS))
+    return relaxation.prove(relaxation.bias).bound
+
+
+def _is_open(charges: Vector) -> Vector:
+    """By item and class from 1: whether classes are allowed both below it and from it up."""
+    allowed = (charges == 0).cumsum(axis=1)
+    return (allowed[:, :-1] > 0) & (allowed[:, :-1] < allowed[:, -1:])

@@ -1,0 +1,108 @@
+"""Look for cuts that the relaxation's mean solution breaks, around small sets of stations."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from pyomo_telenet.common.arrays import Indices, Mask, Vector
+from pyomo_telenet.network.planner.bound.cut_loop import (
+    MOST_NEED,
+    MOST_PAIRS,
+    SEEN,
+    Border,
+    scratch_for,
+    separate,
+)
+from pyomo_telenet.network.planner.bound.levels_loop import CLASSES
+from pyomo_telenet.network.planner.bound.relaxed import Cut, Relaxed
+from pyomo_telenet.network.planner.budget import Budget
+from pyomo_telenet.network.planner.city import node_count, station_matrix
+
+PAIR_WORTH = 8.0  # in systems, where sets are grown by both kinds of slack
+
+
+def broken_cuts(
+    relaxed: Relaxed, shares: Vector, largest: int, random: np.random.Generator, budget: Budget
+) -> list[Cut]:
+    """`largest` is the most stations in a set."""
+    finder = _Finder(relaxed, shares)
+    cuts = []
+    for stations in sorted(set(finder.tight_sets(largest, random)), key=lambda s: (len(s), s)):
+        if budget.is_over:
+            break
+        if cut := finder.cut_around(stations):
+            cuts.append(cut)
+    return cuts
+
+
+class _Finder:
+    def __init__(self, relaxed: Relaxed, shares: Vector) -> None:
+        city, first = relaxed.city, relaxed.levels.class_first
+        self._city, self._stations = city, node_count(city.fronts)
+        fronts, data, numbers = len(city.stages), city.duct_data, np.arange(CLASSES)
+        capacity = relaxed.levels.table["capacity"][np.arange(fronts)[:, None], first[:, 1:] - 1]
+        self._capacity = capacity.astype(np.intp)
+        self._is_allowed = np.vstack([np.diff(first) > 0, numbers <= data["max_cables"][:, None]])
+        cables = np.where(numbers < CLASSES - 1, numbers, data["max_cables"][:, None])
+        added = np.minimum(
+            np.minimum(cables, MOST_PAIRS) * data["cable_pairs"][:, None], MOST_PAIRS
+        )
+        self._pairs = np.vstack([(city.front_dios[:, :1] >= self._stations) * numbers, -added])
+        self._is_singlemode = city.ducts.ends[:, 0] >= self._stations
+        shares = shares * (shares > SEEN) * self._is_allowed
+        self._shares = shares / np.maximum(shares.sum(axis=1, keepdims=True), SEEN)
+        self._demand = station_matrix(city.demand_ends, self._stations, city.demand_systems)
+        self._scratch = scratch_for(0)
+
+    def tight_sets(self, largest: int, random: np.random.Generator) -> Iterator[tuple[int, ...]]:
+        """Grow a set from each station, so as to leave the least capacity or the fewest pairs."""
+        city, count, fronts = self._city, self._stations, len(self._capacity)
+        held = (self._shares[:fronts] * self._capacity).sum(axis=1)
+        capacity = station_matrix(city.fronts.ends, count, held)
+        pairs = city.duct_data["spare"] + 0.5 - (self._shares * self._pairs)[fronts:].sum(axis=1)
+        pairs = station_matrix(city.ducts.ends % count, count, self._is_singlemode * pairs)
+        slack, everyone = capacity - self._demand, np.arange(count)
+        yield from ((station,) for station in range(count))
+        for weight, links in (slack, capacity), (pairs, pairs), (slack + PAIR_WORTH * pairs, pairs):
+            inside, tied, is_near = np.eye(count, dtype=bool), weight.copy(), links > 0.4
+            for _ in range(min(largest, count // 2) - 1):
+                noise = 0.2 * np.abs(weight).max() * random.random((count, count))
+                added = np.where(is_near & ~inside, weight.sum(axis=0) - 2 * tied + noise, np.inf)
+                best = added.argmin(axis=1)
+                inside[everyone, best] = True
+                tied, is_near = tied + weight[best], is_near | (links[best] > 0.4)
+                yield from (tuple(np.flatnonzero(row).tolist()) for row in inside)
+
+    def cut_around(self, stations: tuple[int, ...]) -> Cut | None:
+        city, inside = self._city, np.zeros(2 * self._stations, dtype=bool)
+        inside[[*stations, *(station + self._stations for station in stations)]] = True
+        fronts = np.flatnonzero(_crosses(inside, city.fronts.ends))
+        ducts = np.flatnonzero(_crosses(inside, city.ducts.ends) & self._is_singlemode)
+        items = np.append(fronts, len(self._capacity) + ducts)
+        demand = self._demand[list(stations)][:, ~inside[: self._stations]].sum()
+        need = max(0, int(demand) - int(self._capacity[fronts, 0].sum()))
+        added = self._capacity[fronts] - self._capacity[fronts, :1]
+        # Rounding capacities up to a coarser unit only relaxes the program.
+        unit = max(int(np.gcd.reduce(added[added < need])), -(-need // MOST_NEED), 1)
+        capacity = np.zeros((len(items), CLASSES), np.intp)
+        capacity[: len(fronts)] = -(-added // unit)
+        border = Border(
+            capacity=capacity,
+            pairs=self._pairs[items],
+            is_allowed=self._is_allowed[items],
+            shares=self._shares[items],
+            need=-(-need // unit),
+            spare_pairs=int(city.duct_data["spare"][ducts].sum()),
+        )
+        if len(items) > len(self._scratch.trial):
+            self._scratch = scratch_for(2 * len(items))
+        weight = np.zeros((len(items), CLASSES))
+        side = separate(border, self._scratch, weight)
+        if not math.isfinite(side):
+            return None
+        return Cut(items, np.where(border.is_allowed, weight, 0.0), side)
+
+
+def _crosses(inside: Mask, ends: Indices) -> Mask:
+    return inside[ends[:, 0]] != inside[ends[:, 1]]

@@ -1,0 +1,65 @@
+"""Turn the relaxation's fractional solution into a design, all over the city at once.
+
+While the multipliers go on climbing, a growing bias makes each ELO and cable cheaper if the
+relaxation has lately used most of it, and dearer if it has used little.
+"""
+
+import numpy as np
+
+from pyomo_telenet.network.planner.bound.ascent import WARM, add_cuts, warm_up
+from pyomo_telenet.network.planner.bound.relaxation import Relaxation
+from pyomo_telenet.network.planner.bound.relaxed import Relaxed
+from pyomo_telenet.network.planner.bound.smooth import Pace
+from pyomo_telenet.network.planner.budget import Budget
+from pyomo_telenet.network.planner.city import item_costs
+from pyomo_telenet.network.planner.routing import Design
+
+DIVING = Pace(softness=1.0, width=0.06, step=0.08, price_step=0.03, memory=0.02)
+SETTLING = Pace(softness=0.1, width=0.01, step=0.02, price_step=0.02, memory=0.02)
+STEPS, SETTLING_STEPS = 2000, 300
+STEPS_A_BIAS, LARGEST_SET = 4, 3
+NOISE = 0.02  # of each price, so that dives differ
+# By the end, the bias on an ELO is this share of its cost, with more against a small fraction.
+STRENGTH, TAIL = 1.5, 0.1
+# A cable's price is divided by its share to this power, as if its users paid for all of it.
+CABLE_POWER, FAIR_CABLE_SHARE, CABLES_DECIDED_AT = 0.8, 0.3, 0.8
+LEAST_SHARE = 0.05
+WHOLE_ELO, WHOLE_CABLE = 0.4, 0.2  # shares that are rounded up
+HOLD = 3.0
+
+
+class Diver:
+    def __init__(self, relaxed: Relaxed, random: np.random.Generator, budget: Budget) -> None:
+        self._root, self._random = Relaxation(relaxed), random
+        warm_up(self._root, budget)
+        add_cuts(self._root, LARGEST_SET, random, budget)
+        self._root.climb(WARM, WARM, budget.part(0.4, 100))
+        self._fronts, self._costs = len(relaxed.city.stages), item_costs(relaxed.city)[:, None]
+
+    def dive(self, budget: Budget) -> Design:
+        relaxation, fronts = self._root.copy(), self._fronts
+        noise = NOISE * self._random.standard_normal(self._costs.shape)
+        diving = budget.part(0.85, STEPS)
+        while not diving.is_over:
+            relaxation.step(DIVING, diving, STEPS_A_BIAS)
+            shares, progress = relaxation.at_least, diving.progress
+            bias = STRENGTH * progress * (1 - 2 * shares) + TAIL * progress**2 / (
+                shares + LEAST_SHARE
+            )
+            power = CABLE_POWER * min(1.0, progress / CABLES_DECIDED_AT)
+            ratio = (FAIR_CABLE_SHARE + LEAST_SHARE) / (shares[fronts:] + LEAST_SHARE)
+            bias[fronts:] = ratio**power - 1
+            relaxation.bias[:, 1:] = (self._costs * (bias + noise)).cumsum(axis=1)
+
+        whole = np.where(np.arange(len(noise)) < fronts, WHOLE_ELO, WHOLE_CABLE)
+        classes = (relaxation.at_least > whole[:, None]).sum(axis=1)
+        # The search needs the rates that hold for this design, without the bias.
+        numbers = np.arange(relaxation.bias.shape[1])
+        relaxation.bias[:] = HOLD * self._costs * np.abs(numbers - classes[:, None])
+        relaxation.climb(DIVING, SETTLING, budget.part(1.0, SETTLING_STEPS))
+        counts = np.where(
+            classes < numbers[-1], classes, np.maximum(classes, relaxation.counts.round())
+        )
+        promise = 1 - self._root.shares[:fronts, 0]
+        pairs, cables = np.split(counts.astype(np.intp), [fronts])
+        return Design(pairs, cables, relaxation.rates, promise)

@@ -1,0 +1,88 @@
+"""A front's levels: the ranges of load that need the same modules."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pyomo_telenet.blocks.kernels.compiling import inlined, lean
+from pyomo_telenet.common.arrays import Indices, Vector
+from pyomo_telenet.network.planner.city import City, Records, can_grow, slopes
+from pyomo_telenet.network.planner.modules_loop import capacity_of, needs
+
+# A front's class is its number of new fibre pairs, and a duct's its number of cables.
+# The last class takes all larger numbers too.
+CLASSES = 4
+# Past so many levels, each spans this much more load at the cost of its least: a relaxation.
+EXACT_LEVELS, WIDENING = 256, 1.004
+
+# `least_later` is the least of cost - slope * capacity over this level and those above it.
+LEVEL = np.dtype([("capacity", "f8"), ("cost", "f8"), ("least_later", "f8"), ("pairs", "i8")])
+
+
+class Levels(NamedTuple):
+    table: Records  # by front and level
+    slope: Vector
+    class_first: Indices  # by front and class; one more entry ends the last class
+    # The levels on the lower convex hull of each class lie from `class_first` to `hull_end`.
+    hull: Indices
+    hull_end: Indices
+
+
+def levels_of(city: City) -> Levels:
+    """No front need carry more than the whole demand."""
+    fronts, total = len(city.stages), int(city.demand_systems.sum())
+    widened = math.log(max(1.0, total / EXACT_LEVELS)) / math.log(WIDENING)
+    count = min(total + 1, EXACT_LEVELS + CLASSES + 2 + math.ceil(widened))
+    levels = Levels(
+        table=np.zeros((fronts, count), LEVEL),
+        slope=slopes(city.stages),
+        class_first=np.zeros((fronts, CLASSES + 1), np.intp),
+        hull=np.zeros((fronts, count), np.intp),
+        hull_end=np.zeros((fronts, CLASSES), np.intp),
+    )
+    _fill(city.stages, can_grow(city), total, levels)
+    return levels
+
+
+@lean
+def _fill(stages: Records, may_grow: Indices, total: int, levels: Levels) -> None:
+    for front in range(len(stages)):
+        table, first = levels.table[front], levels.class_first[front]
+        most = total if may_grow[front] else min(total, capacity_of(stages, front, np.intp(0)))
+        load = count = 0
+        while load <= most:
+            cost, pairs, capacity = needs(stages, front, load)
+            if count >= EXACT_LEVELS:
+                capacity = max(capacity, int(load * WIDENING))
+            if pairs < CLASSES - 1:  # a level must not span two classes
+                capacity = min(capacity, capacity_of(stages, front, pairs))
+            if count and table[count - 1].cost == cost and table[count - 1].pairs == pairs:
+                count -= 1
+            level = table[count]
+            level.capacity, level.cost, level.pairs = min(capacity, most), cost, pairs
+            load, count = capacity + 1, count + 1
+            for later in range(min(pairs, CLASSES - 1) + 1, CLASSES + 1):
+                first[later] = count
+        least = math.inf
+        for place in range(count - 1, -1, -1):
+            least = min(least, table[place].cost - levels.slope[front] * table[place].capacity)
+            table[place].least_later = least
+        for number in range(CLASSES):
+            end = _fill_hull(table, levels.hull[front], first[number], first[number + 1])
+            levels.hull_end[front, number] = end
+
+
+@inlined
+def _fill_hull(table: Records, hull: Indices, first: int, last: int) -> int:
+    end = first
+    for place in range(first, last):
+        while end - first >= 2:
+            low, middle, high = table[hull[end - 2]], table[hull[end - 1]], table[place]
+            rise, later_rise = middle.cost - low.cost, high.cost - middle.cost
+            run, later_run = middle.capacity - low.capacity, high.capacity - middle.capacity
+            if rise * later_run < later_rise * run * (1 - 1e-9):
+                break
+            end -= 1
+        hull[end], end = place, end + 1
+    return end

@@ -1,0 +1,210 @@
+"""A front's block in smoothed form: no sorting, only passes that the processor can vectorise.
+
+With a multiplier `rate` on its capacity, an option carries each demand whose gain is above the
+rate, and a share of those within `width` of it. Newton's method keeps the rate right.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pyomo_telenet.blocks.kernels.compiling import inlined, inner, vectorised
+from pyomo_telenet.network.planner.bound.blocks_loop import LATER, fibre_cost
+from pyomo_telenet.network.planner.bound.levels_loop import CLASSES
+from pyomo_telenet.network.planner.bound.relaxed import Relaxed
+from pyomo_telenet.network.planner.bound.smooth import Pace, Smooth
+
+Row = NDArray[np.float32]
+
+NEWTON_STEPS = 6
+REACH = 6.0  # in `softness`: an option further behind than this has no weight
+LEAST_WEIGHT = 0.05  # below this in both slots, an option's flows are left out of the slope
+REST, LONGEST_REST = 10.0, 30  # steps for each unit of cost that an option is out of reach
+
+
+@inner
+def weigh_options(relaxed: Relaxed, smooth: Smooth, pace: Pace, front: int) -> float:
+    """Set the front's shares and soft minima, add its flows to the slope, and return its pairs."""
+    first, slots, contenders = relaxed.cases.slot_first, smooth.slots, smooth.contenders
+    count, least = _value_options(relaxed, smooth, pace, front)
+    count, total = _keep_contenders(smooth, pace, count, least)
+    for slot in range(first[2 * front], first[2 * front + 2]):
+        own = slots[slot]
+        own.soft = own.least - least - pace.softness * math.log(max(own.total, 1.0) / total)
+        for number in range(CLASSES):
+            smooth.slot_shares[slot, number] *= 1 - pace.memory
+    for number in range(CLASSES):
+        smooth.shares[front, number] = 0.0
+
+    pairs = rate = carrying = 0.0
+    for place in range(count):
+        own = contenders[place]
+        option, number = smooth.options[own.option], own.option % CLASSES
+        share = math.exp((least - own.value) / pace.softness) / total
+        smooth.shares[front, number] += share
+        smooth.slot_shares[own.start, number] += pace.memory * share
+        smooth.slot_shares[own.end, number] += pace.memory * share
+        pairs += share * option.pairs
+        if option.rate >= 0:
+            rate, carrying = rate + share * option.rate, carrying + share
+            if own.at_start + own.at_end > LEAST_WEIGHT:
+                _add_flows(relaxed, smooth, pace, own, option.rate)
+    for place, amount in enumerate((rate, carrying, pairs)):
+        smooth.means[front, place] += pace.memory * (amount - smooth.means[front, place])
+    return pairs
+
+
+@inlined
+def _value_options(relaxed: Relaxed, smooth: Smooth, pace: Pace, front: int) -> tuple[int, float]:
+    cases, slots, message = relaxed.cases, smooth.slots, smooth.point.message
+    first, classes = cases.slot_first, relaxed.levels.class_first[front]
+    for slot in range(first[2 * front], first[2 * front + 2]):
+        slots[slot].least, slots[slot].total = math.inf, 0.0
+    count, least, pair = 0, math.inf, cases.pair_first[front]
+    for start in range(first[2 * front], first[2 * front + 1]):
+        for end in range(first[2 * front + 1], first[2 * front + 2]):
+            low, high = (
+                max(cases.low[start], cases.low[end]),
+                min(cases.high[start], cases.high[end]),
+            )
+            for number in range(low, high):
+                if classes[number] == classes[number + 1]:
+                    continue
+                own, option = smooth.contenders[count], smooth.options[pair * CLASSES + number]
+                own.option, own.start, own.end = pair * CLASSES + number, start, end
+                if option.due <= smooth.steps[0]:
+                    _refresh(relaxed, smooth, pace, front, own)
+                value = option.value + fibre_cost(smooth.fibres, front, option.pairs)
+                own.value = value + smooth.prices[front, number] - message[start] - message[end]
+                slots[start].least = min(slots[start].least, own.value)
+                slots[end].least = min(slots[end].least, own.value)
+                count, least = count + 1, min(least, own.value)
+            pair += 1
+    return count, least
+
+
+@inlined
+def _keep_contenders(smooth: Smooth, pace: Pace, count: int, least: float) -> tuple[int, float]:
+    slots, step, kept, total = smooth.slots, smooth.steps[0], 0, 0.0
+    for place in range(count):
+        own = smooth.contenders[place]
+        start, end, option = slots[own.start], slots[own.end], smooth.options[own.option]
+        out_of_reach = own.value - max(start.least, end.least) - REACH * pace.softness
+        if option.due <= step:
+            option.due = step + 1 + int(min(max(0.0, REST * out_of_reach), LONGEST_REST))
+        if out_of_reach < 0:
+            new = smooth.contenders[kept]
+            new.option, new.start, new.end, new.value = own.option, own.start, own.end, own.value
+            new.at_start = math.exp((start.least - own.value) / pace.softness)
+            new.at_end = math.exp((end.least - own.value) / pace.softness)
+            start.total, end.total = start.total + new.at_start, end.total + new.at_end
+            kept, total = kept + 1, total + math.exp((least - own.value) / pace.softness)
+    return kept, total
+
+
+@inlined
+def _refresh(relaxed: Relaxed, smooth: Smooth, pace: Pace, front: int, own: Any) -> None:
+    levels, option, number = relaxed.levels, smooth.options[own.option], own.option % CLASSES
+    table, hull = levels.table[front], levels.hull[front]
+    first, last = levels.class_first[front, number], levels.hull_end[front, number] - 1
+    if table[hull[last]].capacity == 0:
+        option.rate, option.value = -1.0, 0.0
+        return
+    tail = smooth.point.potential[relaxed.cases.slot_case[own.start]]
+    head = smooth.point.potential[relaxed.cases.slot_case[own.end]]
+    pair_price, rate = smooth.fibres.price[front, LATER], np.float64(option.rate)
+    vertex = min(max(np.intp(option.vertex), first), last)
+    for attempt in range(NEWTON_STEPS):
+        gained, load, density = _scan(tail, head, smooth.sizes, rate, pace.width)
+        low, high = _rates_of(table, hull, vertex, first, last, pair_price)
+        if load > table[hull[vertex]].capacity and rate >= high * (1 - 1e-6) and vertex < last:
+            vertex += 1
+        elif load < table[hull[vertex]].capacity and rate <= low * (1 + 1e-6) and vertex > first:
+            vertex -= 1
+        low, high = _rates_of(table, hull, vertex, first, last, pair_price)
+        level = table[hull[vertex]]
+        surplus = load - level.capacity
+        move = surplus / (density + smooth.least_density / pace.width)
+        longest = (0.1 + pace.width) * (1 + attempt) ** 2
+        new_rate = min(max(rate + min(max(move, -longest), longest), low), high)
+        rise = (new_rate - rate) * surplus
+        option.value = level.cost - rate * level.capacity - gained + 0.5 * rise
+        option.pairs, rate = level.pairs, new_rate
+        if abs(rise) < pace.softness:
+            break
+    # Between two vertices, the load says how many pairs there are.
+    beside = vertex + (1 if surplus > 0 else -1)
+    if first <= beside <= last and rate == (high if surplus > 0 else low):
+        other = table[hull[beside]]
+        extra = (other.pairs - level.pairs) * min(1.0, surplus / (other.capacity - level.capacity))
+        option.pairs += extra
+        option.value -= extra * pair_price
+    option.rate, option.vertex = rate, vertex
+
+
+@inlined
+def _rates_of(
+    table: Any, hull: Any, vertex: int, first: int, last: int, pair_price: float
+) -> tuple[float, float]:
+    """The range of rates at which a vertex of the hull is the best."""
+    low = (
+        _edge_rate(table[hull[vertex - 1]], table[hull[vertex]], pair_price)
+        if vertex > first
+        else 0.0
+    )
+    if vertex == last:
+        return low, math.inf
+    return low, max(low, _edge_rate(table[hull[vertex]], table[hull[vertex + 1]], pair_price))
+
+
+@inlined
+def _edge_rate(lower: Any, upper: Any, pair_price: float) -> float:
+    rise = upper.cost - lower.cost + pair_price * (upper.pairs - lower.pairs)
+    return rise / (upper.capacity - lower.capacity)
+
+
+@inlined
+def _add_flows(relaxed: Relaxed, smooth: Smooth, pace: Pace, own: Any, rate: float) -> None:
+    """Each case gets the flows that would hold if it were certain, so an unlikely one learns too."""
+    tail, head = relaxed.cases.slot_case[own.start], relaxed.cases.slot_case[own.end]
+    potential, slope = smooth.point.potential, smooth.slope
+    leaving = own.at_start / smooth.slots[own.start].total / pace.width
+    arriving = own.at_end / smooth.slots[own.end].total / pace.width
+    ends = potential[tail], potential[head], slope[tail], slope[head]
+    _scatter(
+        ends, np.float32(rate), np.float32(pace.width), np.float32(leaving), np.float32(arriving)
+    )
+
+
+@vectorised
+def _scan(
+    tail: Row, head: Row, sizes: Row, rate: float, width: float
+) -> tuple[float, float, float]:
+    """The gain above the rate, the load, and about how fast the load falls as the rate rises."""
+    zero, half, start, span = np.float32(0), np.float32(0.5), np.float32(rate), np.float32(width)
+    start = max(zero, start - half * span)
+    gained = load = density = zero
+    for commodity in range(np.uint64(len(tail))):
+        above = max(abs(head[commodity] - tail[commodity]) - start, zero)
+        part = min(above, span)
+        carried = sizes[commodity] * part
+        gained += carried * (above - half * part)
+        load += carried
+        density += carried * (span - part)
+    return gained / width, load / width, 6 * density / width**3
+
+
+@vectorised
+def _scatter(
+    ends: tuple[Row, Row, Row, Row], rate: Any, span: Any, leaving: Any, arriving: Any
+) -> None:
+    tail, head, tail_slope, head_slope = ends
+    zero = np.float32(0)
+    start = max(zero, rate - np.float32(0.5) * span)
+    for commodity in range(np.uint64(len(tail))):
+        gain = head[commodity] - tail[commodity]
+        flow = np.copysign(min(max(abs(gain) - start, zero), span), gain)
+        tail_slope[commodity] += leaving * flow
+        head_slope[commodity] -= arriving * flow

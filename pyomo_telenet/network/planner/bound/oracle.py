@@ -1,0 +1,75 @@
+"""The dual function of the flow relaxation as an oracle for `dual.maximize`."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pyomo_telenet.common.arrays import Vector
+from pyomo_telenet.network.planner.bound.blocks_loop import fibres_for
+from pyomo_telenet.network.planner.bound.levels_loop import CLASSES
+from pyomo_telenet.network.planner.bound.oracle_loop import Work, evaluate
+from pyomo_telenet.network.planner.bound.relaxed import Multipliers, Relaxed, shapes
+from pyomo_telenet.network.planner.city import node_count
+from pyomo_telenet.network.planner.paths_loop import queue_for
+
+ROUNDING = 1e-12  # of the size of the terms
+
+
+class Proof(NamedTuple):
+    """No plan costs less than `bound`, or less than `by_class` with an item in that class."""
+
+    bound: float
+    by_class: Vector
+
+
+class FlowOracle:
+    """Its points are all the multipliers in one vector, none below `lower`."""
+
+    def __init__(self, relaxed: Relaxed) -> None:
+        self._relaxed, self._shapes = relaxed, shapes(relaxed)
+        self._ends = np.cumsum([math.prod(shape) for shape in self._shapes])
+        city, commodities = relaxed.city, len(relaxed.sizes)
+        by_class = len(city.stages) + len(city.duct_data), CLASSES
+        longest = max(commodities, len(city.stages), node_count(city.fronts))
+        self._work = Work(
+            fibres=fibres_for(city),
+            prices=np.zeros(by_class),
+            values=np.zeros(by_class),
+            chosen=np.zeros(by_class),
+            case_values=np.zeros(relaxed.cases.first[-1]),
+            queue=queue_for(commodities),
+            ranked=np.zeros(longest, np.intp),
+            gains=np.zeros(longest),
+        )
+
+    @property
+    def lower(self) -> Vector:
+        return np.where(np.arange(self._ends[-1]) < self._ends[1], -np.inf, 0.0)
+
+    def __call__(self, point: Vector, charges: Vector | float = 0.0) -> tuple[float, Vector]:
+        """`charges` are added to the cost of a plan, by item and class."""
+        slope = np.zeros(len(point))
+        self._work.prices[:], self._work.chosen[:] = charges, 0
+        value, size = evaluate(self._relaxed, self.parts(point), self._work, self.parts(slope))
+        return value - ROUNDING * size, slope
+
+    def parts(self, point: Vector) -> Multipliers:
+        pieces = zip(np.split(point, self._ends[:-1]), self._shapes, strict=True)
+        return Multipliers(*(piece.reshape(shape) for piece, shape in pieces))
+
+    def vector(self, multipliers: Multipliers) -> Vector:
+        """Columns that pad the potentials are left out."""
+        point = np.zeros(self._ends[-1])
+        for own, given in zip(self.parts(point), multipliers, strict=True):
+            own[:] = given[..., : own.shape[-1]]
+        return point
+
+    def prove(self, point: Vector, charges: Vector | float = 0.0) -> Proof:
+        """Any point gives a proof, unless it holds a number that is not finite."""
+        values = self._work.values
+        np.maximum(point[self._ends[1] :], 0, out=point[self._ends[1] :])
+        if not np.isfinite(point).all():
+            return Proof(0.0, 0 * values)
+        bound, _ = self(point, charges)
+        return Proof(bound, bound + values - values.min(axis=1, keepdims=True))

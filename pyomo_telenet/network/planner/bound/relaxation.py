@@ -1,0 +1,207 @@
+"""The flow relaxation with its multipliers: climb, strengthen, and prove a bound."""
+
+import copy
+
+import numpy as np
+
+from pyomo_telenet.common.arrays import Vector
+from pyomo_telenet.network.planner.bound.blocks_loop import fibres_for
+from pyomo_telenet.network.planner.bound.cases import split
+from pyomo_telenet.network.planner.bound.climb_loop import climb
+from pyomo_telenet.network.planner.bound.levels_loop import CLASSES
+from pyomo_telenet.network.planner.bound.oracle import FlowOracle, Proof
+from pyomo_telenet.network.planner.bound.relaxed import (
+    Cut,
+    Multipliers,
+    Relaxed,
+    packed,
+    shapes,
+)
+from pyomo_telenet.network.planner.bound.smooth import (
+    CONTENDER,
+    DUCT_FLOW,
+    OPTION,
+    SLOT,
+    Pace,
+    Smooth,
+)
+from pyomo_telenet.network.planner.budget import Budget, between
+from pyomo_telenet.network.planner.city import distances, node_count
+
+PADDING = 64  # commodities that one turn of a vectorised loop may take
+WORK_A_CALL = 3e6  # in options times commodities: a few milliseconds
+MOST_STEPS_A_CALL = 10
+IDLE_CUT = 0.05  # a cut with a smaller multiplier is dropped
+
+Saved = tuple[np.ndarray, ...]
+
+
+class Relaxation:
+    def __init__(self, relaxed: Relaxed) -> None:
+        self.relaxed = relaxed
+        self.cuts: list[Cut] = []
+        self._smooth = _first_smooth(relaxed)
+
+    @property
+    def shares(self) -> Vector:
+        """How much of late each front and duct was in each class."""
+        shares = self._smooth.mean_shares
+        return shares / np.maximum(shares.sum(axis=1, keepdims=True), 1e-9)
+
+    @property
+    def at_least(self) -> Vector:
+        """By item and class from 1: the share of that class and those above."""
+        return self.shares[:, :0:-1].cumsum(axis=1)[:, ::-1]
+
+    @property
+    def counts(self) -> Vector:
+        """The mean pairs of each front, and the cables that each duct's mean use needs."""
+        data, use = self.relaxed.city.duct_data, self._smooth.ducts["mean_use"]
+        cables = np.clip((use - data["spare"]) / data["cable_pairs"], 0, data["max_cables"])
+        return np.append(self._smooth.means[:, 2], cables)
+
+    @property
+    def rates(self) -> Vector:
+        """What room for a system is worth on each front; more than its slope, if it has none."""
+        total, share, _ = self._smooth.means.T
+        return np.where(
+            share > 0.3, total / np.maximum(share, 0.3), self.relaxed.levels.slope + 0.2
+        )
+
+    @property
+    def bias(self) -> Vector:
+        """Prices by item and class that steer the climb."""
+        return self._smooth.bias
+
+    @property
+    def work(self) -> float:
+        """In proportion to the time of a step."""
+        return float(len(self._smooth.options) * (len(self._smooth.sizes) + 500))
+
+    def copy(self) -> "Relaxation":
+        twin = copy.copy(self)
+        twin._smooth = copy.deepcopy(self._smooth)
+        return twin
+
+    def step(self, pace: Pace, budget: Budget, most: int = MOST_STEPS_A_CALL) -> None:
+        steps = int(min(max(WORK_A_CALL / self.work, 1), most))
+        climb(self.relaxed, self._smooth, pace, steps)
+        budget.spend(steps)
+
+    def climb(self, first: Pace, last: Pace, budget: Budget) -> None:
+        while not budget.is_over:
+            pace = (between(*ends, budget.progress) for ends in zip(first, last, strict=True))
+            self.step(Pace(*pace), budget)
+
+    def prove(self, charges: Vector | float = 0.0) -> Proof:
+        oracle = FlowOracle(self.relaxed)
+        return oracle.prove(oracle.vector(self._smooth.point), charges)
+
+    def saved(self) -> Saved:
+        point = self._smooth.point
+        places = np.flatnonzero(point.first_pair)
+        dense = point.potential, point.message, point.duct, point.cut
+        return (*(part.copy() for part in dense), places, point.first_pair.ravel()[places])
+
+    def restore(self, saved: Saved) -> None:
+        """Go back to saved multipliers of the same cases and cuts."""
+        smooth, point = self._smooth, self._smooth.point
+        for part in *smooth.momentum, point.first_pair:
+            part[:] = 0
+        point.potential[:], point.message[:], point.duct[:], point.cut[:], places, gains = saved
+        point.first_pair.ravel()[places] = gains
+        smooth.is_member[:] = point.first_pair > 0
+        smooth.members[:] = np.argsort(~smooth.is_member.T, axis=1, kind="stable")
+        smooth.ducts["members"] = smooth.is_member.sum(axis=0)
+        smooth.options["due"] = 0
+
+    def add_cuts(self, new: list[Cut]) -> None:
+        point, momentum = self._smooth.point, self._smooth.momentum
+        kept = np.flatnonzero(point.cut > IDLE_CUT)
+        self.cuts = [self.cuts[number] for number in kept] + new
+        self.relaxed = self.relaxed._replace(cuts=packed(self.cuts))
+        self._smooth = self._smooth._replace(
+            point=point._replace(cut=np.append(point.cut[kept], np.zeros(len(new)))),
+            momentum=momentum._replace(cut=np.zeros(len(self.cuts))),
+        )
+
+    def split_cases(self, count: int) -> bool:
+        """Each new case starts from its parent's multipliers. False if none is worth splitting."""
+        smooth = self._smooth
+        if not (found := split(self.relaxed.city, self.relaxed.cases, smooth.slot_shares, count)):
+            return False
+        cases, parents = found
+        self.relaxed = self.relaxed._replace(cases=cases)
+        potential, message = (
+            smooth.point.potential[parents.case],
+            smooth.point.message[parents.slot],
+        )
+        options = smooth.options.reshape(-1, CLASSES)[parents.pair].ravel()
+        options["due"] = 0
+        self._smooth = smooth._replace(
+            point=smooth.point._replace(potential=potential, message=message),
+            momentum=smooth.momentum._replace(potential=0 * potential, message=0 * message),
+            slope=np.zeros_like(potential),
+            options=options,
+            **_by_case(self.relaxed),
+        )
+        return True
+
+
+def _first_smooth(relaxed: Relaxed) -> Smooth:
+    city, commodities = relaxed.city, len(relaxed.sizes)
+    fronts, ducts = len(city.stages), len(city.duct_data)
+    sizes = np.append(relaxed.sizes, np.zeros(-commodities % PADDING)).astype(np.float32)
+    potential = np.zeros((node_count(city.fronts), len(sizes)), np.float32)
+    point, momentum = (
+        Multipliers(potential.copy(), *map(np.zeros, shapes(relaxed)[1:])) for _ in range(2)
+    )
+    point.potential[:, :commodities] = _first_potentials(relaxed)
+    options = np.zeros(fronts * CLASSES, OPTION)
+    options["rate"] = relaxed.levels.slope.repeat(CLASSES)
+    options["vertex"] = relaxed.levels.hull_end.ravel() - 1
+    by_class = fronts + ducts, CLASSES
+    return Smooth(
+        point=point,
+        momentum=momentum,
+        slope=potential,
+        sizes=sizes,
+        bias=np.zeros(by_class),
+        prices=np.zeros(by_class),
+        shares=np.zeros(by_class),
+        mean_shares=np.zeros(by_class),
+        means=np.zeros((fronts, 3)),
+        options=options,
+        ducts=np.zeros(ducts, DUCT_FLOW),
+        members=np.zeros((ducts, fronts), np.int32),
+        is_member=np.zeros((fronts, ducts), bool),
+        fibres=fibres_for(city),
+        ranked=np.zeros(fronts, np.intp),
+        gains=np.zeros(fronts),
+        values=np.zeros(CLASSES),
+        least_density=float(relaxed.sizes.mean() / 2),
+        steps=np.zeros(1, np.intp),
+        **_by_case(relaxed),
+    )
+
+
+def _by_case(relaxed: Relaxed) -> dict[str, np.ndarray]:
+    cases = relaxed.cases
+    return {
+        "slot_shares": np.zeros((len(cases.low), CLASSES)),
+        "slots": np.zeros(len(cases.low), SLOT),
+        "contenders": np.zeros(np.diff(cases.pair_first).max() * CLASSES, CONTENDER),
+        "case_values": np.zeros(cases.first[-1]),
+        "case_fronts": np.bincount(cases.slot_case, minlength=cases.first[-1]).astype(float),
+    }
+
+
+def _first_potentials(relaxed: Relaxed) -> Vector:
+    """From shortest paths at the fronts' slopes, and flat away from the way between the ends."""
+    city, commodity = relaxed.city, relaxed.terminals["commodity"]
+    distance = distances(city.fronts.ends, node_count(city.fronts), 0.9 * relaxed.levels.slope)
+    sources, sinks = city.demand_ends.T
+    if len(relaxed.sizes) < len(sources):
+        return distance[:, sources[np.unique(commodity, return_index=True)[1]]]
+    whole = distance[sources, sinks]
+    return (np.minimum(distance[:, sources], whole) - np.minimum(distance[:, sinks], whole)) / 2

@@ -1,0 +1,82 @@
+"""The relaxed problem and its multipliers. docs/planner.md states the relaxation."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pyomo_telenet.common.arrays import Indices, Vector
+from pyomo_telenet.network.planner.bound.cases import Cases, undivided
+from pyomo_telenet.network.planner.bound.levels_loop import CLASSES, Levels, levels_of
+from pyomo_telenet.network.planner.city import City, Records, node_count
+
+# With more potentials than this, the demands of a source share theirs, for a weaker bound.
+MOST_POTENTIALS = 25_000_000
+
+# Where a commodity enters or leaves the network. `systems` is negative at its source.
+TERMINAL = np.dtype([("station", "i8"), ("commodity", "i8"), ("systems", "f8")])
+
+
+class Cuts(NamedTuple):
+    """For each cut: the sum over its terms of `weight[term, class of item] >= side`.
+
+    The items are the fronts and then the ducts.
+    """
+
+    first: Indices
+    item: Indices
+    weight: Vector
+    side: Vector
+
+
+class Relaxed(NamedTuple):
+    city: City
+    levels: Levels
+    terminals: Records
+    sizes: Vector  # of the commodities: no front carries more of one
+    cases: Cases
+    cuts: Cuts
+
+
+class Multipliers(NamedTuple):
+    """Also the form of a subgradient. The last three are never negative."""
+
+    potential: NDArray[Any]  # by case and commodity: flow balance
+    message: Vector  # by slot: a front and its station are in the same case
+    duct: Vector  # the pairs in a duct fit
+    first_pair: Vector  # by front and duct: the front's first pair has a place of its own there
+    cut: Vector
+
+
+def relaxed_of(city: City) -> Relaxed:
+    sources, sinks = city.demand_ends.T
+    commodity = np.arange(len(sources))
+    if len(commodity) * node_count(city.fronts) > MOST_POTENTIALS:
+        commodity = np.unique(sources, return_inverse=True)[1]
+    terminals = np.zeros(2 * len(commodity), TERMINAL)
+    terminals["station"], terminals["commodity"] = np.append(sources, sinks), np.tile(commodity, 2)
+    terminals["systems"] = np.append(-city.demand_systems, city.demand_systems)
+    sizes = np.bincount(commodity, city.demand_systems).astype(float)
+    return Relaxed(city, levels_of(city), terminals, sizes, undivided(city), packed([]))
+
+
+class Cut(NamedTuple):
+    items: Indices
+    weight: Vector  # by item and class
+    side: float
+
+
+def packed(cuts: list[Cut]) -> Cuts:
+    return Cuts(
+        first=np.cumsum([0, *(len(cut.items) for cut in cuts)], dtype=np.intp),
+        item=np.concatenate([np.zeros(0, np.intp), *(cut.items for cut in cuts)]),
+        weight=np.concatenate([np.zeros((0, CLASSES)), *(cut.weight for cut in cuts)]),
+        side=np.array([cut.side for cut in cuts], dtype=float),
+    )
+
+
+def shapes(relaxed: Relaxed) -> list[tuple[int, ...]]:
+    """Of the fields of `Multipliers`."""
+    fronts, ducts = len(relaxed.city.stages), len(relaxed.city.duct_data)
+    potentials = int(relaxed.cases.first[-1]), len(relaxed.sizes)
+    return [potentials, relaxed.cases.low.shape, (ducts,), (fronts, ducts), relaxed.cuts.side.shape]

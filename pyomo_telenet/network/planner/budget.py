@@ -1,0 +1,75 @@
+"""How far a piece of work has come, by the clock or by a count of iterations."""
+
+import math
+import threading
+from collections.abc import Callable
+
+from pyomo_telenet.common.stopping import Clock
+
+
+class Budget:
+    """With a count of iterations, the clock can end the work but has no say in its course.
+
+    An iteration is one step of the multipliers, or a thousand searches for a route.
+    """
+
+    def __init__(self, clock: Clock, ended: threading.Event, iterations: float | None) -> None:
+        self.iterations = 0.0
+        self.clock, self._ended = clock, ended
+        self._now: Callable[[], float] = lambda: self.iterations
+        if iterations is None:
+            self._now = lambda: clock.elapsed
+        self.is_counted = iterations is not None
+        self._began = self._now()
+        self._length = clock.limit - self._began if iterations is None else iterations
+        self.most_iterations = math.inf
+        self._whole: Budget | None = None
+
+    def part(self, share: float = 1.0, iterations: float = math.inf) -> "Budget":
+        """A share of what is left, which also ends after so many iterations."""
+        part = Budget(self.clock, self._ended, 0 if self.is_counted else None)
+        part._length, part.most_iterations, part._whole = share * self.left, iterations, self
+        return part
+
+    def fraction(self, share: float) -> "Budget":
+        """A share of what is left, of the iterations too."""
+        return self.part(share, share * (self.most_iterations - self.iterations))
+
+    def spend(self, iterations: float) -> None:
+        self.iterations += iterations
+        if self._whole is not None:
+            self._whole.spend(iterations)
+
+    @property
+    def used(self) -> float:
+        """In seconds or in iterations, whichever steers the work."""
+        return self._now() - self._began
+
+    @property
+    def left(self) -> float:
+        return 0.0 if self.is_over else self._length - self.used
+
+    @property
+    def progress(self) -> float:
+        """From 0 to 1."""
+        if (
+            self.is_cut_off
+            or min(self._length, self.most_iterations) <= 0
+            or (self._whole and self._whole.is_over)
+        ):
+            return 1.0
+        return min(1.0, max(self.used / self._length, self.iterations / self.most_iterations))
+
+    @property
+    def is_over(self) -> bool:
+        return self.progress >= 1
+
+    @property
+    def is_cut_off(self) -> bool:
+        """Whether the whole run is to end at once."""
+        return self._ended.is_set() or not self.clock.remaining
+
+
+def between(start: float, end: float, progress: float) -> float:
+    """A geometric schedule."""
+    return start * (end / start) ** min(1.0, progress)

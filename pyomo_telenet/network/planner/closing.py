@@ -1,0 +1,116 @@
+"""Give the compact model to HiGHS: to close the gap of a small network, or to settle feasibility."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from pyomo_telenet.common.arrays import Vector
+from pyomo_telenet.common.highs import Ending, Highs
+from pyomo_telenet.common.program import LinearProgram
+from pyomo_telenet.network.planner.board import Best, Board
+from pyomo_telenet.network.planner.bound.oracle import Proof
+from pyomo_telenet.network.planner.budget import Budget
+from pyomo_telenet.network.planner.city import City
+from pyomo_telenet.network.planner.compact import CompactModel, column_estimate
+
+SMALL, LARGEST = 6500, 400_000  # columns
+NODES_AN_ITERATION = 0.2
+# The search has done this work already.
+_NO_HEURISTICS = {
+    "mip_heuristic_effort": 0.01,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
+
+
+def is_small(city: City) -> bool:
+    return column_estimate(city) <= SMALL
+
+
+def close_gap(city: City, proof: Proof, board: Board, budget: Budget) -> None:
+    """First with flows and fibres that may be split, which is quicker and nearly always enough."""
+    model, known = CompactModel(city), board.cost
+    is_ruled_out = proof.by_class > known
+    for item, classes in enumerate(is_ruled_out):
+        if len(kept := np.flatnonzero(~classes)):
+            model.restrict(item, kept[0], kept[-1] if classes[-1] else math.inf)
+    board.notes.put(
+        "The network is small: HiGHS now works on a compact model, without the "
+        f"{(is_ruled_out & np.isfinite(proof.by_class)).sum()} choices that the bound rules out."
+    )
+    split, whole = model.program(whole=False), model.program()
+    for program in split, whole:
+        if budget.is_over:
+            return
+        point = _improve(program, board, budget)
+        if point is not None and program is split:
+            point = _solve(_with_purchases(whole, split, point), budget, {})[1]
+        if point is not None:
+            _offer(model, whole, point, board)
+
+
+def seek_any_plan(city: City, board: Board, budget: Budget) -> bool:
+    """Return whether HiGHS has shown that there is no plan."""
+    if column_estimate(city) > LARGEST or budget.is_over:
+        return False
+    board.notes.put("The search has no plan yet: HiGHS now looks for any, on a compact model.")
+    model = CompactModel(city)
+    program = model.program()
+    ending, point, _ = _solve(program, budget, {"mip_max_improving_sols": 1})
+    if point is not None:
+        _offer(model, program, point, board)
+    return ending is Ending.infeasible
+
+
+def _improve(program: LinearProgram, board: Board, budget: Budget) -> Vector | None:
+    """HiGHS sees only plans below the cutoff, so its bound holds only up to there."""
+    known = board.cost
+    options = {"mip_rel_gap": board.rel_gap / 2, "mip_abs_gap": 0.0}
+    if known < math.inf:
+        options |= {"objective_bound": known, **_NO_HEURISTICS}
+    ending, point, bound = _solve(program, budget, options, board, known)
+    if ending is Ending.infeasible and known < math.inf:
+        board.raise_bound(known)
+    elif ending in (Ending.optimal, Ending.limit) and math.isfinite(bound):
+        board.raise_bound(min(bound, known))
+    return point if point is not None and board.wants(program.objective(point)) else None
+
+
+def _solve(
+    program: LinearProgram,
+    budget: Budget,
+    options: dict[str, float],
+    board: Board | None = None,
+    cutoff: float = math.inf,
+) -> tuple[Ending, Vector | None, float]:
+    highs = Highs(program, budget.clock)
+    highs.prefer(options)
+    if budget.is_counted:
+        highs.prefer({"mip_max_nodes": int(min(1 + NODES_AN_ITERATION * budget.left, 1e9))})
+
+    def watch(bound: float) -> bool:
+        if board is not None and math.isfinite(bound) and bound < cutoff * (1 - 1e-6):
+            board.raise_bound(bound)
+        return budget.is_cut_off
+
+    ending = highs.solve(math.inf if budget.is_counted else budget.left, watch)
+    if budget.is_counted:
+        budget.spend(highs.nodes / NODES_AN_ITERATION)
+    return ending, highs.point if highs.has_point else None, highs.mip_bound
+
+
+def _with_purchases(whole: LinearProgram, split: LinearProgram, point: Vector) -> LinearProgram:
+    bought = np.rint(point)
+    return replace(
+        whole,
+        lower=np.where(split.integer, bought, whole.lower),
+        upper=np.where(split.integer, bought, whole.upper),
+    )
+
+
+def _offer(model: CompactModel, program: LinearProgram, point: Vector, board: Board) -> None:
+    point = program.snap(point)
+    if program.satisfies_rows(point):
+        board.offer(Best(program.objective(point), lambda: model.routing(point), "HiGHS"))

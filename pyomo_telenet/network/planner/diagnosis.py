@@ -1,0 +1,110 @@
+"""Say why a network has no plan. Each reason is a proof."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pyomo_telenet.common.arrays import Mask, Vector
+from pyomo_telenet.network.planner.city import (
+    City,
+    can_grow,
+    components,
+    most_pairs,
+    node_count,
+    station_matrix,
+)
+from pyomo_telenet.network.planner.modules_loop import fill_capacities
+
+ALL_CUTS_UP_TO = 16  # stations
+NAMED = 12
+SETS_AT_ONCE = 512
+
+
+def unreachable(city: City, names: list[str]) -> str | None:
+    """By fronts that have spare capacity, or a path of ducts with room for a new pair."""
+    parts = components(city.fronts, (_capacities(city)[0] > 0) | can_grow(city))
+    is_cut_off = parts[city.demand_ends[:, 0]] != parts[city.demand_ends[:, 1]]
+    if not is_cut_off.any():
+        return None
+    ends = np.unique(city.demand_ends[is_cut_off])
+    main = max(parts[ends], key=lambda part: np.count_nonzero(parts == part))
+    lost = [names[station] for station in ends if parts[station] != main]
+    return (
+        f"{_listed(lost)} cannot be reached from {names[ends[parts[ends] == main][0]]!r}, so "
+        f"{city.demand_systems[is_cut_off].sum()} systems have no route. A route needs fronts that "
+        "have spare capacity, or ducts with room for new fibre between their ends."
+    )
+
+
+def narrow_cut(city: City, names: list[str]) -> str | None:
+    """The set of stations, of those tried, whose border falls shortest of its demand."""
+    count = node_count(city.fronts)
+    demand = station_matrix(city.demand_ends, count, city.demand_systems)
+    spare, per_pair = _capacities(city)
+    worst, reason = 0.0, None
+    for sets in _sets(city, demand, spare, per_pair):
+        inside = sets.astype(float)
+        needed = ((inside @ demand) * (1 - inside)).sum(axis=1)
+        crossing = sets[:, city.fronts.ends[:, 0]] != sets[:, city.fronts.ends[:, 1]]
+        ducts = sets[:, city.ducts.ends[:, 0] % count] != sets[:, city.ducts.ends[:, 1] % count]
+        held, pairs, added = crossing @ spare, np.zeros(len(sets)), np.zeros(len(sets))
+        for fibre in 0, 1:  # at best, every pair serves the front that carries most on one
+            best = (crossing * per_pair * (city.front_dios[:, 0] // count == fibre)).max(axis=1)
+            own = ducts @ (most_pairs(city.duct_data) * (city.ducts.ends[:, 0] // count == fibre))
+            pairs, added = pairs + own * (best > 0), added + own * best
+        short = needed - held - added
+        if short[i := int(short.argmax())] > worst:
+            side = sets[i] if 2 * sets[i].sum() <= count else ~sets[i]
+            worst = short[i]
+            reason = (
+                f"the cut around {_listed([names[s] for s in np.flatnonzero(side)])} is too small "
+                f"by {worst:.0f} systems. {needed[i]:.0f} must cross it. Its fronts have "
+                f"{held[i]:.0f} spare, and its ducts have room for {pairs[i]:.0f} new fibre pairs "
+                f"that those fronts can use, which carry at most {added[i]:.0f}."
+            )
+    return reason
+
+
+def no_single_cut(city: City) -> str:
+    tried = "" if node_count(city.fronts) <= ALL_CUTS_UP_TO else ", of those tried,"
+    return (
+        f"no single cut{tried} explains it. HiGHS shows that the demands cannot all share the "
+        "fronts and ducts at once. Allow more cables, or add fronts."
+    )
+
+
+def _capacities(city: City) -> tuple[Vector, Vector]:
+    """Of each front without a new pair, and the most that each new pair adds."""
+    capacities = np.zeros((len(city.stages), 1), np.intp)
+    fill_capacities(city.stages, capacities)
+    per_pair = city.stages["modularity"].max(axis=(1, 2))
+    return capacities[:, 0].astype(float), (per_pair * can_grow(city)).astype(float)
+
+
+def _sets(city: City, demand: Vector, spare: Vector, per_pair: Vector) -> Iterator[Mask]:
+    """All of them; or else a set grown from each station, so as to leave the least slack."""
+    count = len(demand)
+    if count <= ALL_CUTS_UP_TO:
+        codes = np.arange(1, 1 << (count - 1))
+        for chunk in np.array_split(codes, 1 + len(codes) // SETS_AT_ONCE):
+            yield (chunk[:, None] >> np.arange(count) & 1).astype(bool)
+        return
+    pairs = station_matrix(city.ducts.ends % count, count, most_pairs(city.duct_data))
+    slack = station_matrix(city.fronts.ends, count, spare) - demand
+    yield np.eye(count, dtype=bool)
+    for worth in np.unique(per_pair):
+        weight, rows = slack + worth * pairs, np.arange(count)
+        inside, tied, border = np.eye(count, dtype=bool), weight.copy(), weight.sum(axis=0)
+        best, least = inside.copy(), border.copy()
+        for _ in range(count - 2):
+            change = np.where(inside, np.inf, weight.sum(axis=0) - 2 * tied)
+            added = change.argmin(axis=1)
+            inside[rows, added] = True
+            tied, border = tied + weight[added], border + change[rows, added]
+            best[border < least], least = inside[border < least], np.minimum(border, least)
+        yield best
+
+
+def _listed(names: list[str]) -> str:
+    more = f" and {len(names) - NAMED} more" if len(names) > NAMED else ""
+    return ", ".join(map(repr, names[:NAMED])) + more

@@ -1,0 +1,109 @@
+"""The plan search as the heuristic of a model from `build_model`."""
+
+import logging
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from pyomo.common.collections import ComponentMap
+from pyomo.environ import value
+
+from pyomo_telenet.network.equipment import SINGLEMODE
+from pyomo_telenet.network.layout import Duct, End, Layout
+from pyomo_telenet.network.plan import Plan
+from pyomo_telenet.network.planner.board import Best, Board
+from pyomo_telenet.network.planner.bound.relaxed import relaxed_of
+from pyomo_telenet.network.planner.budget import Budget
+from pyomo_telenet.network.planner.city import city_of
+from pyomo_telenet.network.planner.diagnosis import unreachable
+from pyomo_telenet.network.planner.preparing import prepare
+from pyomo_telenet.network.planner.routing import plan_of
+from pyomo_telenet.network.planner.search.strategy import ROUND_WORK, Search, work_size
+from pyomo_telenet.plugins.heuristic import HeuristicCall
+
+logger = logging.getLogger(__name__)
+
+FIRST_WORK = 5.0  # iterations for each unit of `work_size`, before the dual has begun
+MOST_OFFERS = 8
+
+
+class _Recorder(Board):
+    """Keeps the plans that were beaten too: the user's own rows may admit only one of those."""
+
+    def __init__(self, unit: float) -> None:
+        super().__init__(unit, 0.0)
+        self.history: list[Best] = []
+
+    def offer(self, best: Best) -> None:
+        super().offer(best)
+        if self.history and self.history[-1].cost < 1.005 * best.cost:
+            self.history.pop()
+        self.history.append(best)
+
+
+def search_model(call: HeuristicCall) -> None:
+    layout = _as_edited(call.model, call.model._origin.layout)
+    if not layout.demands:
+        return
+    with call.untimed():
+        prepare(logger.warning)
+    city = city_of(layout)
+    if unreachable(city, layout.stations):
+        return
+    board = _Recorder(city.unit)
+    work = work_size(city) * (FIRST_WORK if call.multipliers is None else 2 * ROUND_WORK)
+    is_counted = call.seconds_left == math.inf
+    budget = Budget(call._clock, board.ended, work if is_counted else None).part(1.0, work)
+    search = Search(city, board, np.random.default_rng(call.seed))
+    search.first_plan(None, budget.part(0.5))
+    if not budget.is_over:
+        search.improve(relaxed_of(city), budget)
+    for best in board.history[::-1][:MOST_OFFERS]:
+        if call.offer(_values(call.model, layout, plan_of(layout, best.routing()))):
+            return
+
+
+def _as_edited(model: Any, layout: Layout) -> Layout:
+    """With the model's present prices and limits on cables."""
+
+    def priced(end: End) -> End:
+        stages = (s._replace(cost=value(model.module_cost[s.node])) for s in end.stages)
+        return end._replace(stages=tuple(stages))
+
+    def limited(duct: Duct) -> Duct:
+        cables = model.cables[duct.stations]
+        most = cables.value if cables.fixed else cables.ub
+        cost = 0.0 if cables.fixed else value(model.cable_cost[duct.stations])
+        return duct._replace(cable_cost=cost, max_cables=most and max(0, math.floor(most)))
+
+    fronts = [f._replace(ends=(priced(f.ends[0]), priced(f.ends[1]))) for f in layout.fronts]
+    ducts = layout.ducts | {SINGLEMODE: list(map(limited, layout.ducts[SINGLEMODE]))}
+    return replace(layout, fronts=fronts, ducts=ducts, fibre_weight=value(model.fibre_weight))
+
+
+def _values(model: Any, layout: Layout, plan: Plan) -> Mapping[Any, float]:
+    """The way back is `extract_plan`."""
+    families = model.flow, model.fibres, model.modules, model.cables
+    values = ComponentMap((variable, 0) for family in families for variable in family.values())
+    fronts = {front.name: front for front in layout.fronts}
+    key_length = len(model._origin.commodities[0].key)
+    for route in plan.routes:
+        key, here = (route.start, route.end)[:key_length], route.start
+        for name in route.fronts:
+            tail, head = fronts[name].directions[fronts[name].stations[0] != here]
+            for arc in *pairwise(tail.nodes), *pairwise(reversed(head.nodes)):
+                values[model.flow[*key, *arc]] += route.systems
+            here = head.station
+    for fibres in plan.fibres:
+        for hop in pairwise(fibres.path):
+            values[model.fibres[fibres.front, *hop]] += fibres.pairs
+    for row in plan.modules:
+        (end,) = (end for end in fronts[row.front].ends if end.station == row.station)
+        (stage,) = (stage for stage in end.stages if stage.equipment == row.equipment)
+        values[model.modules[stage.node]] = row.count
+    for cables in plan.cables:
+        values[model.cables[cables.start, cables.end]] = cables.count
+    return values

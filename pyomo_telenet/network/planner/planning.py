@@ -1,0 +1,164 @@
+"""`plan_network`: run the bound and the search, report on them, and check the plan."""
+
+import logging
+import math
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import replace
+
+import networkx as nx
+
+from pyomo_telenet.common.errors import InfeasibleError, NoPlanError, OptionError, PlanError
+from pyomo_telenet.common.stopping import Clock, StopReason
+from pyomo_telenet.decomposition.outcome import Progress
+from pyomo_telenet.network.cells import fault_list
+from pyomo_telenet.network.checking import cost_faults, plan_faults
+from pyomo_telenet.network.inspection import layout_of
+from pyomo_telenet.network.layout import Layout
+from pyomo_telenet.network.plan import Plan
+from pyomo_telenet.network.planner.board import Best, Board
+from pyomo_telenet.network.planner.budget import Budget
+from pyomo_telenet.network.planner.city import city_of
+from pyomo_telenet.network.planner.lanes import Run
+from pyomo_telenet.network.planner.preparing import prepare
+from pyomo_telenet.network.planner.progress_lines import ProgressLines
+from pyomo_telenet.network.planner.routing import Routing, plan_of, routing_of
+from pyomo_telenet.network.planner.settings import Settings
+
+logger = logging.getLogger(__name__)
+
+REPORT_SECONDS = 0.1
+
+Callback = Callable[[Progress], object]
+Say = Callable[[str], object]
+
+
+def plan_network(
+    graph: nx.Graph,
+    time_limit: float | None = None,
+    *,
+    start: Plan | None = None,
+    seed: int = 0,
+    max_iterations: int | None = None,
+    rel_gap: float = 0.0,
+    workers: int | None = None,
+    callback: Callback | None = None,
+    tee: bool = False,
+) -> Plan:
+    """Return the cheapest plan found for a network, checked, with a proven lower bound.
+
+    Args:
+        graph: from `read_network`, or built with `pyomo_telenet.network`. It is not changed.
+        time_limit: seconds; 60 if neither limit is given. Compiling does not count.
+        start: an earlier plan. If the network has changed, what still fits is used.
+        seed: for the random choices.
+        max_iterations: a limit on work in place of time, so that a run repeats exactly.
+            Such a run uses one thread. An iteration takes about 2 ms at 50 stations.
+        rel_gap: stop once the gap is this small.
+        workers: threads; two by default, where there are two cores.
+        callback: gets a `Progress` ten times a second. A true result stops the run.
+        tee: print the progress.
+
+    Ctrl-C returns the best plan so far.
+
+    Raises:
+        InfeasibleError: the network has no plan. The message names the cause.
+        NoPlanError: none was found before the run ended, though one may exist.
+        NetworkError, OptionError: the graph or an argument is wrong.
+    """
+    settings = Settings(
+        time_limit=time_limit,
+        max_iterations=max_iterations,
+        rel_gap=rel_gap,
+        seed=seed,
+        workers=workers,
+    )
+    if not (start is None or isinstance(start, Plan)):
+        raise OptionError(f"start must be a Plan, as from read_plan, not {start!r:.60}.")
+    if not (callback is None or callable(callback)):
+        raise OptionError(f"callback must be a function, not {callback!r:.60}.")
+    lines = ProgressLines(print) if tee else None
+
+    def observe(progress: Progress) -> object:
+        if lines is not None:
+            lines.add(progress)
+        return callback is not None and callback(progress)
+
+    plan = run_planner(graph, settings, start, observe, print if tee else logger.info)
+    if lines is not None:
+        lines.finish()
+    return plan
+
+
+def run_planner(
+    graph: nx.Graph, settings: Settings, start: Plan | None, observe: Callback, say: Say
+) -> Plan:
+    clock = Clock(settings.seconds)
+    layout = layout_of(graph)
+    if not layout.demands:
+        nothing = plan_of(layout, Routing({}, {}))
+        return replace(nothing, lower_bound=0.0, stop_reason=StopReason.converged)
+    with clock.paused():
+        prepare(say)
+    city = city_of(layout)
+    board = Board(city.unit, settings.rel_gap)
+    budget = Budget(clock, board.ended, settings.max_iterations)
+    routing = None if start is None else _take_start(layout, start, board, say)
+    run = Run(city, layout.stations, board, settings.seed)
+    with clock.catching_ctrl_c(), ThreadPoolExecutor(1, thread_name_prefix="telenet") as pool:
+        try:
+            work = pool.submit(run.carry_out, routing, budget, settings.threads)
+            is_done = is_unwanted = False
+            while not is_done:
+                is_done = bool(wait([work], REPORT_SECONDS).done)
+                while not board.notes.empty():
+                    say(board.notes.get())
+                if observe(board.progress(budget)) and not is_done:
+                    is_unwanted = True
+                    board.ended.set()
+            work.result()
+        except InfeasibleError as cause:
+            raise InfeasibleError(f"The network {layout.name!r} has no plan: {cause}") from None
+        finally:
+            board.ended.set()
+        return _checked_plan(layout, board, _stop_reason(board, budget, is_unwanted))
+
+
+def _take_start(layout: Layout, start: Plan, board: Board, say: Say) -> Routing:
+    routing = routing_of(layout, start)
+    plan = plan_of(layout, routing)
+    if not plan_faults(layout, plan):
+        board.offer(Best(plan.cost / board.unit, lambda: routing, "start"))
+    elif start.routes and not routing.routes:
+        raise PlanError(f"No route of the starting plan fits the network {layout.name!r}.")
+    else:
+        kept, wanted = sum(routing.routes.values()), sum(layout.demands.values())
+        say(f"The starting plan is no plan for this network. It routes {kept} of {wanted} systems.")
+    return routing
+
+
+def _stop_reason(board: Board, budget: Budget, is_unwanted: bool) -> StopReason:
+    if budget.clock.interrupted:
+        return StopReason.interrupted
+    if board.is_closed:
+        return StopReason.converged
+    if is_unwanted:
+        return StopReason.callback
+    is_counted_out = budget.is_counted and budget.clock.remaining > 0
+    return StopReason.evaluation_limit if is_counted_out else StopReason.time_limit
+
+
+def _checked_plan(layout: Layout, board: Board, reason: StopReason) -> Plan:
+    bound = board.bound * board.unit
+    if board.best is None:
+        when = "in time" if reason is StopReason.time_limit else "before the run was stopped"
+        message = f"No plan for {layout.name!r} was found {when}. One may exist."
+        raise NoPlanError(message, reason)
+    plan = plan_of(layout, board.best.routing())
+    if faults := [
+        *plan_faults(layout, plan),
+        *cost_faults(layout, replace(plan, lower_bound=bound)),
+    ]:
+        raise PlanError(fault_list("The planner has a fault: its plan fails the check", faults))
+    is_optimal = math.isclose(bound, plan.cost, rel_tol=1e-9) or bound > plan.cost
+    return replace(plan, lower_bound=plan.cost if is_optimal else bound, stop_reason=reason)

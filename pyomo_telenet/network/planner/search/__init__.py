@@ -1,0 +1,1 @@
+"""Search for cheap plans by ruin and recreate, under annealing."""

@@ -1,0 +1,164 @@
+"""One state of the search: start it, anneal it, save it and read its routing."""
+
+import math
+from collections import Counter, defaultdict
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pyomo_telenet.common.arrays import Indices, Mask
+from pyomo_telenet.network.planner.city import City, distances, node_count, slopes
+from pyomo_telenet.network.planner.routing import Design, Routing
+from pyomo_telenet.network.planner.search.anneal_loop import anneal, rebuild
+from pyomo_telenet.network.planner.search.energy_loop import fill_table
+from pyomo_telenet.network.planner.search.state import REGIME, new_state
+
+SEARCHES_AN_ITERATION = 1000
+GUIDE_SHARE = 0.6  # of a front's rate comes from the relaxation, the rest from its modules
+LEAST_PROMISE, PROMISE_FACTOR = 0.1, 3.0
+
+
+class Regime(NamedTuple):
+    """The fields of `state.REGIME`."""
+
+    is_held: bool = False
+    route_heat: float = 0.0
+    design_heat: float = 0.0
+    penalty: float = 1.0
+    smoothing: float = 0.0
+    ramp: float = 1.0
+    subsidy: float = 0.0
+
+
+class Snapshot(NamedTuple):
+    path: NDArray[np.int32]
+    length: Indices
+    pairs: Indices
+    fibre_places: Indices  # in the flattened table
+    fibres: Indices
+
+
+class Annealer:
+    def __init__(self, city: City, random: np.random.Generator) -> None:
+        self._state, self._random = new_state(city, random), random
+        fill_table(self._state)
+        self.follow(None)
+        self.focus(None)
+
+    @property
+    def energy(self) -> float:
+        return float(self._state.tally["energy"][0])
+
+    @property
+    def cost(self) -> float:
+        """Infinite if the state is no plan."""
+        tally = self._state.tally[0]
+        return math.inf if tally["overload"] or tally["excess"] else float(tally["cost"])
+
+    def run(self, regime: Regime, iterations: float) -> None:
+        self._state.regime[0] = np.array(tuple(regime), REGIME)
+        anneal(self._state, int(iterations * SEARCHES_AN_ITERATION))
+
+    def follow(self, design: Design | None) -> None:
+        """Take a design's advice on routes, fronts and cables from now on."""
+        state, city = self._state, self._state.city
+        rates = slopes(city.stages)
+        if design is not None:
+            rates += GUIDE_SHARE * (design.rates - rates)
+            state.fronts["promise"] = LEAST_PROMISE + PROMISE_FACTOR * design.promise
+            state.ducts["wanted_cables"] = design.cables
+        state.fronts["rate"] = rates
+        state.distance[:] = distances(city.fronts.ends, node_count(city.fronts), rates)
+
+    def focus(self, stations: Mask | None) -> int:
+        """Start moves only at these stations, or anywhere. Return the number of their fronts."""
+        state, city = self._state, self._state.city
+        count = node_count(city.fronts)
+        if stations is None or not stations[city.fronts.ends].any():
+            stations = np.ones(count, dtype=bool)
+        for name, ends in ("focus_fronts", city.fronts.ends), ("focus_ducts", city.ducts.ends):
+            chosen = np.flatnonzero(stations[ends % count].any(axis=1))
+            getattr(state, name)[: len(chosen)] = chosen
+            state.tally[name] = len(chosen)
+        return int(state.tally["focus_fronts"][0])
+
+    def start(self, pairs: Indices | None, regime: Regime) -> None:
+        """Lay so many pairs on each front, or none, and route all parcels."""
+        state = self._state
+        state.fibres[:] = state.parcels["length"] = state.fronts["pairs"] = 0
+        self._rebuild(regime, pairs)
+
+    def load(self, routing: Routing, regime: Regime) -> None:
+        """Start from a routing, and route whatever it leaves out."""
+        state, city = self._state, self._state.city
+        state.fibres[:] = state.parcels["length"] = state.fronts["pairs"] = 0
+        for (front, duct), pairs in routing.fibres.items():
+            state.fibres[front, duct] = pairs
+            leaves, enters = city.ducts.ends[duct] == city.front_dios[front, 0]
+            state.fronts["pairs"][front] += pairs * (int(leaves) - int(enters))
+        state.fronts["pairs"] *= state.fronts["can_grow"]
+        state.fibres[state.fronts["pairs"] == 0] = 0
+        waiting = defaultdict(list)
+        for parcel in np.argsort(state.parcels["systems"], kind="stable").tolist():
+            waiting[state.parcels["demand"][parcel]].append(parcel)
+        for (demand, path), systems in routing.routes.items():
+            for parcel in waiting[demand][::-1]:
+                if state.parcels["systems"][parcel] <= systems:
+                    systems -= state.parcels["systems"][parcel]
+                    state.path[: len(path), parcel], state.parcels["length"][parcel] = (
+                        path,
+                        len(path),
+                    )
+            waiting[demand] = [p for p in waiting[demand] if not state.parcels["length"][p]]
+        self._rebuild(regime)
+
+    def snapshot(self) -> Snapshot:
+        state = self._state
+        length, pairs = state.parcels["length"].copy(), state.fronts["pairs"].copy()
+        laid = np.flatnonzero(pairs)
+        rows, ducts = np.nonzero(state.fibres[laid])
+        places = laid[rows] * len(state.ducts) + ducts
+        path = state.path[: length.max()].copy()
+        return Snapshot(path, length, pairs, places, state.fibres.ravel()[places])
+
+    def restore(self, snapshot: Snapshot, regime: Regime) -> None:
+        """Penalties start afresh."""
+        state = self._state
+        state.fibres[state.fronts["pairs"] > 0] = 0
+        state.fibres.ravel()[snapshot.fibre_places] = snapshot.fibres
+        state.path[: len(snapshot.path)] = snapshot.path
+        state.parcels["length"], state.fronts["pairs"] = snapshot.length, snapshot.pairs
+        self._rebuild(regime)
+
+    def routing(self, snapshot: Snapshot) -> Routing:
+        """Reads nothing that the search changes, so another thread may call it."""
+        city, parcels = self._state.city, self._state.parcels
+        ends, sources = city.fronts.ends.tolist(), parcels["source"].tolist()
+        routes: Counter[tuple[int, tuple[int, ...]]] = Counter()
+        columns = snapshot.path.T.tolist(), snapshot.length.tolist(), sources
+        for parcel, (fronts, length, source) in enumerate(zip(*columns, strict=True)):
+            path = _in_order(fronts[:length], ends, source, int(parcels["sink"][parcel]))
+            routes[int(parcels["demand"][parcel]), path] += int(parcels["systems"][parcel])
+        places = [divmod(place, len(city.duct_data)) for place in snapshot.fibre_places.tolist()]
+        return Routing(dict(routes), dict(zip(places, snapshot.fibres.tolist(), strict=True)))
+
+    def _rebuild(self, regime: Regime, pairs: Indices | None = None) -> None:
+        state = self._state
+        state.regime[0] = np.array(tuple(regime), REGIME)
+        unrouted = np.flatnonzero(state.parcels["length"] == 0)
+        if len(unrouted):
+            rank = self._random.permutation(len(state.city.demand_systems))
+            unrouted = unrouted[np.argsort(rank[state.parcels["demand"][unrouted]], kind="stable")]
+        wanted = state.fronts["pairs"] if pairs is None else pairs
+        rebuild(state, np.array(wanted, dtype=np.intp), unrouted)
+
+
+def _in_order(fronts: list[int], ends: list[list[int]], here: int, sink: int) -> tuple[int, ...]:
+    """The search keeps a path's fronts in no order."""
+    path = []
+    while here != sink:
+        path.append(next(front for front in fronts if here in ends[front]))
+        fronts.remove(path[-1])
+        here = sum(ends[path[-1]]) - here
+    return tuple(path)

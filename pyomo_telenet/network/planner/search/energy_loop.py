@@ -1,0 +1,166 @@
+"""The energy and the cost of fronts and ducts, and their running totals."""
+
+from typing import Any
+
+import numpy as np
+
+from pyomo_telenet.blocks.kernels.compiling import inlined, inner, lean
+from pyomo_telenet.network.planner.modules_loop import cables_for, capacity_of, needs
+from pyomo_telenet.network.planner.search.state import TABLE_WIDTH, State
+
+CLOSED_FACTOR = 2.5  # on the penalty of a front with no capacity, which is a tempting short cut
+HELD_RAMP = 0.3
+# A pair that no cable can hold costs this many overloads of a system, at the front's first boost.
+EXCESS_FACTOR = 4000.0
+# Penalties grow where they keep being paid, and fade elsewhere.
+FRONT_GROWTH, DUCT_GROWTH, FADING, MOST_BOOST = 1.05, 1.02, 0.999, 100.0
+
+
+@lean
+def fill_table(state: State) -> None:
+    stages = state.city.stages
+    for front in range(len(stages)):
+        for load in range(TABLE_WIDTH):
+            cell = state.table[front, load]
+            cell.cost, cell.pairs, _ = needs(stages, front, load)
+            cell.rounding = 0.0
+            for side in range(2):
+                largest = 0
+                for place in range(stages.shape[2] - 1, -1, -1):
+                    stage = stages[front, side, place]
+                    largest = max(largest, stage.modularity)
+                    if 0 < stage.modularity < largest and load > stage.spare:
+                        empty = (stage.spare - load) % stage.modularity
+                        cell.rounding -= stage.cost * empty / stage.modularity
+
+
+@inlined
+def priced(state: State, front: int, load: int) -> tuple[float, float, int]:
+    """The cost of a load's modules, their energy, and their fibre pairs."""
+    if load >= TABLE_WIDTH:
+        cost, pairs, _ = needs(state.city.stages, np.intp(front), load)  # type: ignore[arg-type]
+        return cost, cost, pairs
+    cell = state.table[np.uint64(front), np.uint64(load)]
+    return cell.cost, cell.cost + state.regime[0].smoothing * cell.rounding, cell.pairs + 0
+
+
+@inlined
+def front_energy(state: State, front: int, load: int) -> float:
+    own = state.fronts[front]
+    _, energy, _ = priced(state, front, min(max(load, own.floor), own.capacity))
+    return energy + own.penalty * max(0, load - own.capacity)
+
+
+@inlined
+def book(state: State, front: int, sign: float) -> None:
+    """Add a front to the totals, or take it out before it changes."""
+    tally, own = state.tally[0], state.fronts[front]
+    energy = front_energy(state, front, own.load)
+    tally.energy += sign * energy
+    tally.overload += int(sign) * max(0, own.load - own.capacity)
+    if sign > 0:
+        note_weight(state, front, energy)
+
+
+@inlined
+def note_weight(state: State, front: int, energy: float) -> None:
+    own = state.fronts[front]
+    step = max(0.0, front_energy(state, front, own.load + 1) - energy)
+    state.unit_weight[front, 0] = step
+    state.unit_weight[front, 1] = own.rate - (step if own.load < own.capacity else 0.0)
+
+
+@inlined
+def note_penalty(state: State, own: Any) -> None:
+    own.penalty = state.regime[0].penalty * own.boost * (1.0 if own.capacity else CLOSED_FACTOR)
+
+
+@inlined
+def note_pairs(state: State, front: int) -> None:
+    own, stages = state.fronts[front], state.city.stages
+    own.capacity = capacity_of(stages, front, own.pairs)
+    own.floor = capacity_of(stages, front, own.pairs - 1) + 1 if own.pairs else 0
+    note_penalty(state, own)
+
+
+@inlined
+def touch(state: State, front: int) -> None:
+    """Remember a front as it was before this move."""
+    tally, own = state.tally[0], state.fronts[front]
+    if own.touched != tally.move:
+        own.touched, own.old_load, own.old_pairs = tally.move, own.load, own.pairs
+        state.touched[tally.touched] = front
+        tally.touched += 1
+
+
+@inlined
+def add_load(state: State, front: int, systems: int) -> None:
+    touch(state, front)
+    book(state, front, -1.0)
+    state.fronts[front].load += systems
+    book(state, front, 1.0)
+
+
+@inlined
+def excess(duct: Any, pairs: int) -> int:
+    return max(0, pairs - duct.spare - duct.max_cables * duct.cable_pairs)
+
+
+@inlined
+def in_last_cable(duct: Any, pairs: int) -> int:
+    return (pairs - duct.spare - 1) % duct.cable_pairs + 1 if pairs > duct.spare else 0
+
+
+@inlined
+def duct_energy(state: State, number: int, pairs: int) -> float:
+    duct, use, regime = state.city.duct_data[number], state.ducts[number], state.regime[0]
+    energy = pairs * state.city.fibre_weight
+    if pairs <= duct.spare:
+        return energy
+    if regime.is_held:
+        cables = HELD_RAMP * max(0, pairs - duct.spare - use.wanted_cables * duct.cable_pairs)
+    else:
+        last = min(
+            1.0, max(regime.ramp * use.boost, 1 / duct.cable_pairs) * in_last_cable(duct, pairs)
+        )
+        cables = cables_for(duct, pairs) - 1 + last
+        cables -= regime.subsidy * min(cables, use.wanted_cables)
+    return energy + duct.cable_cost * cables + EXCESS_FACTOR * regime.penalty * excess(duct, pairs)
+
+
+@inner
+def recount(state: State) -> None:
+    """The totals from scratch."""
+    tally = state.tally[0]
+    tally.energy, tally.duct_energy, tally.overload, tally.excess = 0.0, 0.0, 0, 0
+    for front in range(len(state.fronts)):
+        note_penalty(state, state.fronts[front])
+        book(state, front, 1.0)
+    for duct in range(len(state.ducts)):
+        tally.duct_energy += duct_energy(state, duct, state.ducts[duct].pairs)
+        tally.excess += excess(state.city.duct_data[duct], state.ducts[duct].pairs)
+    tally.energy += tally.duct_energy
+
+
+@inner
+def true_cost(state: State) -> float:
+    cost = 0.0
+    for front in range(len(state.fronts)):
+        cost += priced(state, front, state.fronts[front].load)[0]
+    for number in range(len(state.ducts)):
+        duct, pairs = state.city.duct_data[number], state.ducts[number].pairs
+        cost += pairs * state.city.fibre_weight + duct.cable_cost * cables_for(duct, pairs)
+    return cost
+
+
+@inner
+def adapt_penalties(state: State) -> None:
+    for front in range(len(state.fronts)):
+        own = state.fronts[front]
+        factor = FRONT_GROWTH if own.load > own.capacity else FADING
+        own.boost = min(max(1.0, factor * own.boost), MOST_BOOST)
+    for number in range(len(state.ducts)):
+        use = state.ducts[number]
+        paid = in_last_cable(state.city.duct_data[number], use.pairs) * state.regime[0].ramp
+        use.boost = max(1.0, use.boost * (DUCT_GROWTH if 0 < paid * use.boost < 1 else FADING))
+    recount(state)

@@ -1,0 +1,102 @@
+"""Lay a front's fibre pairs along the cheapest ducts, and take them up again."""
+
+import numpy as np
+
+from pyomo_telenet.blocks.kernels.compiling import inlined, inner
+from pyomo_telenet.network.planner.paths_loop import (
+    distance_to,
+    nearest_distance,
+    reach,
+    settle,
+    start_at,
+)
+from pyomo_telenet.network.planner.search.chance_loop import chance
+from pyomo_telenet.network.planner.search.energy_loop import (
+    book,
+    duct_energy,
+    excess,
+    note_pairs,
+    touch,
+)
+from pyomo_telenet.network.planner.search.state import State
+
+# A spare pair is not free: another front may need it. The noise varies paths of equal cost.
+HOP_COST, HOP_NOISE = 0.1, 0.4
+SHUNNING = 200.0
+BATCHES = 8  # a front with more pairs lays several at a time
+
+
+@inner
+def set_pairs(state: State, front: int, pairs: int) -> None:
+    """To lower the number, all its pairs are laid anew."""
+    own, tally = state.fronts[front], state.tally[0]
+    if not own.can_grow:
+        return
+    touch(state, front)
+    if own.fibres_saved != tally.move:
+        own.fibres_saved = tally.move
+        for duct in range(len(state.ducts)):
+            state.old_fibres[front, duct] = state.fibres[front, duct]
+    book(state, front, -1.0)
+    if pairs < own.pairs:
+        for duct in range(len(state.ducts)):
+            if state.fibres[front, duct]:
+                _add_fibres(state, front, duct, -state.fibres[front, duct])
+        own.pairs = 0
+    while own.pairs < pairs:
+        batch = max(1, (pairs - own.pairs) // BATCHES)
+        _lay(state, front, batch)
+        own.pairs += batch
+    note_pairs(state, front)
+    book(state, front, 1.0)
+
+
+@inlined
+def restore_fibres(state: State, front: int) -> None:
+    for duct in range(len(state.ducts)):
+        old = state.old_fibres[front, duct]
+        state.ducts[duct].pairs += abs(old) - abs(state.fibres[front, duct])
+        state.fibres[front, duct] = old
+
+
+@inlined
+def _lay(state: State, front: int, pairs: int) -> None:
+    links, frontier = state.city.ducts, state.in_ducts
+    source, sink = state.city.front_dios[front, 0], state.city.front_dios[front, 1]
+    start_at(frontier, source)
+    while nearest_distance(frontier) < distance_to(frontier, sink):
+        node = settle(frontier)
+        if node >= 0:
+            for arc in range(links.first[node], links.first[node + 1]):
+                duct, head = np.intp(links.edge[arc]), np.intp(links.head[arc])
+                distance = frontier.labels[node].distance + _length(state, duct, pairs)
+                if distance < distance_to(frontier, head):
+                    reach(frontier, head, distance, duct, node)
+    node = sink
+    while node != source:
+        duct = np.intp(frontier.labels[node].edge)
+        _add_fibres(state, front, duct, pairs if links.ends[duct, 1] == node else -pairs)
+        node = np.intp(frontier.labels[node].previous)
+
+
+@inlined
+def _length(state: State, duct: int, pairs: int) -> float:
+    tally, used = state.tally[0], state.ducts[duct].pairs
+    length = max(0.0, duct_energy(state, duct, used + pairs) - duct_energy(state, duct, used))
+    if duct == tally.favoured and not excess(state.city.duct_data[duct], used + pairs):
+        length = 0.0
+    elif duct == tally.shunned and length > 2 * pairs * state.city.fibre_weight:
+        length += SHUNNING
+    return length + HOP_COST + HOP_NOISE * chance(state)
+
+
+@inlined
+def _add_fibres(state: State, front: int, duct: int, pairs: int) -> None:
+    tally, data, before = state.tally[0], state.city.duct_data[duct], state.ducts[duct].pairs
+    after = before + abs(state.fibres[front, duct] + pairs) - abs(state.fibres[front, duct])
+    state.fibres[front, duct] += pairs
+    state.ducts[duct].pairs = after
+    change = duct_energy(state, duct, after) - duct_energy(state, duct, before)
+    tally.energy += change
+    tally.duct_energy += change
+    tally.excess += excess(data, after) - excess(data, before)

@@ -1,0 +1,187 @@
+"""Take parcels off their routes and route them again. New routes count once they are committed."""
+
+import math
+
+import numpy as np
+
+from pyomo_telenet.blocks.kernels.compiling import inlined, inner
+from pyomo_telenet.network.planner.paths_loop import (
+    Frontier,
+    distance_to,
+    nearest_distance,
+    reach,
+    settle,
+    start_at,
+)
+from pyomo_telenet.network.planner.search.chance_loop import below, chance
+from pyomo_telenet.network.planner.search.energy_loop import add_load, front_energy
+from pyomo_telenet.network.planner.search.state import State
+
+TOGETHER = 0.6  # the chance that a parcel goes with the one before it, if of the same demand
+# A move is given up if it must fail when the parcels left pay this share of their distance.
+LEAST_FARE, FREE_DISTANCE = 0.4, 4.0
+LEAST_WEIGHT = 1e-6  # with none, the two halves of a route could cross
+LOW_BITS = (1 << 32) - 1
+
+
+@inlined
+def parcel_of(state: State, crossing: int) -> int:
+    return int(np.intp(np.uint32(crossing) % np.uint32(len(state.parcels))))
+
+
+@inner
+def remove(state: State, parcel: int) -> None:
+    tally, own = state.tally[0], state.parcels[parcel]
+    if own.mark != tally.move:
+        own.mark = tally.move
+        state.removed[tally.removed] = parcel
+        tally.removed += 1
+        for place in range(own.length):
+            add_load(state, np.intp(state.path[place, parcel]), -own.systems)
+
+
+@inner
+def unload(state: State, front: int, load: int) -> None:
+    """Remove parcels at random until the front carries no more than `load`."""
+    if state.fronts[front].load <= load:
+        return
+    parcels, count, crossing = state.parcel_list, 0, state.fronts[front].first
+    while crossing >= 0:
+        parcels[count] = parcel_of(state, crossing)
+        count, crossing = count + 1, np.intp(state.next_crossing[crossing])
+    while count and state.fronts[front].load > load:
+        place, count = below(state, count), count - 1
+        parcel, parcels[place] = parcels[place], parcels[count]
+        remove(state, parcel)
+
+
+@inner
+def shuffle_removed(state: State) -> None:
+    """Put the demands in a random order, with the parcels of each side by side."""
+    keys, salt = state.parcel_list, 2 * below(state, 2.0**30) + 1
+    for count in range(state.tally[0].removed):
+        parcel = state.removed[count]
+        rank = ((state.parcels[parcel].demand + salt) * salt * 2654435761 >> 17) & 0xFFFF
+        key, place = rank << 32 | parcel, count
+        while place and keys[place - 1] > key:
+            keys[place] = keys[place - 1]
+            place -= 1
+        keys[place] = key
+    for count in range(state.tally[0].removed):
+        state.removed[count] = keys[count] & LOW_BITS
+
+
+@inner
+def reroute(state: State) -> bool:
+    """Route the removed parcels in order. False if the energy is bound to pass the limit."""
+    tally, parcels, removed = state.tally[0], state.parcels, state.removed
+    to_go = 0.0
+    for count in range(tally.removed):
+        own = parcels[removed[count]]
+        to_go += own.systems * state.distance[own.source, own.sink]
+    first = 0
+    while first < tally.removed:
+        leader, own = removed[first], parcels[removed[first]]
+        last, systems = first + 1, own.systems
+        while last < tally.removed and parcels[removed[last]].demand == own.demand:
+            if chance(state) >= TOGETHER:
+                break
+            last, systems = last + 1, systems + parcels[removed[last]].systems
+        _find_route(state, leader, systems)
+        for place in range(own.trial_length):
+            add_load(state, np.intp(state.trial_path[place, leader]), systems)
+            for follower in range(first + 1, last):
+                state.trial_path[place, removed[follower]] = state.trial_path[place, leader]
+                parcels[removed[follower]].trial_length = own.trial_length
+        to_go -= systems * state.distance[own.source, own.sink]
+        if tally.energy + LEAST_FARE * max(0.0, to_go - FREE_DISTANCE) > tally.limit:
+            return False
+        first = last
+    return True
+
+
+@inner
+def commit(state: State) -> None:
+    for count in range(state.tally[0].removed):
+        parcel = state.removed[count]
+        own = state.parcels[parcel]
+        for place in range(own.length):
+            crossing = place * len(state.parcels) + parcel
+            before, after = state.previous_crossing[crossing], state.next_crossing[crossing]
+            if before < 0:
+                state.fronts[state.path[place, parcel]].first = after
+            else:
+                state.next_crossing[before] = after
+            if after >= 0:
+                state.previous_crossing[after] = before
+        own.length = own.trial_length
+        for place in range(own.length):
+            state.path[place, parcel] = state.trial_path[place, parcel]
+            enlist(state, parcel, place)
+
+
+@inlined
+def enlist(state: State, parcel: int, place: int) -> None:
+    front, crossing = state.fronts[state.path[place, parcel]], place * len(state.parcels) + parcel
+    state.next_crossing[crossing], state.previous_crossing[crossing] = front.first, -1
+    if front.first >= 0:
+        state.previous_crossing[front.first] = crossing
+    front.first = crossing
+
+
+@inlined
+def _find_route(state: State, parcel: int, systems: int) -> None:
+    """Dijkstra from both ends: hubs are so near that one search would reach most stations."""
+    own, forward, backward = state.parcels[parcel], state.forward, state.backward
+    start_at(forward, own.source)
+    start_at(backward, own.sink)
+    best, middle = math.inf, own.source
+    while nearest_distance(forward) + nearest_distance(backward) < best:
+        if nearest_distance(forward) <= nearest_distance(backward):
+            best, middle = _expand(state, forward, backward, systems, best, middle)
+        else:
+            best, middle = _expand(state, backward, forward, systems, best, middle)
+    length = 0
+    for frontier, end in (forward, own.source), (backward, own.sink):
+        node = middle
+        while node != end:
+            state.trial_path[length, parcel] = frontier.labels[node].edge
+            length, node = length + 1, np.intp(frontier.labels[node].previous)
+    own.trial_length = length
+    state.tally[0].searches += 1
+
+
+@inlined
+def _expand(
+    state: State, near: Frontier, far: Frontier, systems: int, best: float, middle: int
+) -> tuple[float, int]:
+    node, links = settle(near), state.city.fronts
+    if node < 0:
+        return best, middle
+    here, rest = near.labels[node].distance, nearest_distance(far)
+    for arc in range(links.first[node], links.first[node + 1]):
+        front, head = links.edge[arc], links.head[arc]
+        distance = here + _weight(state, front, systems)
+        if distance < best and distance < distance_to(near, head):
+            through = distance + distance_to(far, head)
+            if through < best:
+                best, middle = through, np.intp(head)
+                reach(near, head, distance, front, node)
+            elif distance + rest < best:
+                reach(near, head, distance, front, node)
+    return best, middle
+
+
+@inlined
+def _weight(state: State, front: int, systems: int) -> float:
+    """The rise in energy, blended with the front's rate: room that is free now is not worthless."""
+    guidance = state.tally[0].guidance
+    if systems == 1:
+        return max(
+            LEAST_WEIGHT, state.unit_weight[front, 0] + guidance * state.unit_weight[front, 1]
+        )
+    own = state.fronts[front]
+    rise = front_energy(state, front, own.load + systems) - front_energy(state, front, own.load)
+    overload = min(systems, max(0, own.load + systems - own.capacity))
+    guided = own.rate * systems + own.penalty * overload
+    return max(LEAST_WEIGHT, rise + guidance * (guided - rise))

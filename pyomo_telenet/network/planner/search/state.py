@@ -1,0 +1,131 @@
+"""The state of the search.
+
+Demand is cut into parcels, each on one path of fronts. A front has a number of fibre pairs, which
+sets its capacity. The search may overload a front, at a penalty, and a plan is a state with no
+overload. It minimises an energy: the cost, softened as `REGIME` says, plus the penalties.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pyomo_telenet.common.arrays import Indices, Vector
+from pyomo_telenet.network.planner.city import City, Records, can_grow, node_count
+from pyomo_telenet.network.planner.paths_loop import Frontier, frontier_for
+
+MOST_PARCELS = 30_000  # past this, a parcel is several systems
+TABLE_WIDTH = 384  # larger loads are priced by formula, which is slower
+
+
+def _record(whole: str, real: str) -> np.dtype[np.void]:
+    return np.dtype([(name, "i8") for name in whole.split()] + [(n, "f8") for n in real.split()])
+
+
+# `floor` to `capacity` are the loads that need just `pairs`. `first` heads its list of crossings.
+# `touched` and `fibres_saved` hold the number of the last move that saved the `old_` values.
+FRONT = _record(
+    "load floor capacity pairs first can_grow touched fibres_saved old_load old_pairs",
+    "penalty boost rate promise",
+)
+DUCT_USE = _record("pairs wanted_cables", "boost")
+# `rounding` is what the cost would change by if small multiplexers could be bought in part.
+CELL = np.dtype([("cost", "f8"), ("rounding", "f4"), ("pairs", "i4")])
+PARCEL = _record("source sink systems demand length trial_length mark", "")
+REGIME = _record(
+    "is_held",  # the pairs stay as they are, and unwanted cables are priced by the pair
+    "route_heat design_heat"  # temperatures, for moves that keep the pairs and for the others
+    " penalty"  # for each system of overload
+    " smoothing"  # the share of `rounding` in the energy
+    " ramp"  # the share of a cable's cost that each pair in it pays, until all is paid
+    " subsidy",  # the share of a wanted cable's cost that is waived
+)
+TALLY = _record(
+    "move searches removed touched overload excess focus_fronts focus_ducts shunned favoured",
+    "energy duct_energy cost limit guidance",
+)
+
+
+class State(NamedTuple):
+    city: City
+    regime: Records
+    tally: Records
+    chance: NDArray[np.uint64]
+    fronts: Records
+    ducts: Records
+    parcels: Records
+    table: Records  # by front and load
+    unit_weight: NDArray[np.float32]  # by front: one more system's energy; what guidance adds
+    distance: Vector  # between stations, by the fronts' rates
+    fibres: Indices  # by front and duct; negative against the duct's direction
+    old_fibres: Indices
+    path: NDArray[np.int32]  # by place and parcel. A crossing is an index into this, flattened.
+    trial_path: NDArray[np.int32]
+    next_crossing: NDArray[np.int32]
+    previous_crossing: NDArray[np.int32]
+    focus_fronts: Indices
+    focus_ducts: Indices
+    removed: Indices
+    touched: Indices
+    parcel_list: Indices
+    front_list: Indices
+    forward: Frontier
+    backward: Frontier
+    in_ducts: Frontier
+
+
+def new_state(city: City, random: np.random.Generator) -> State:
+    """With an empty table, and nothing routed."""
+    front_count, duct_count = len(city.stages), len(city.duct_data)
+    stations = node_count(city.fronts)
+    parcels = _parcels(city)
+    fronts, ducts = np.zeros(front_count, FRONT), np.zeros(duct_count, DUCT_USE)
+    fronts["can_grow"] = can_grow(city)
+    fronts["promise"] = fronts["boost"] = ducts["boost"] = 1
+    paths = stations, len(parcels)  # memory is touched only as far as paths reach
+    return State(
+        city=city,
+        regime=np.zeros(1, REGIME),
+        tally=np.zeros(1, TALLY),
+        chance=random.integers(1, 1 << 63, size=1, dtype=np.uint64),
+        fronts=fronts,
+        ducts=ducts,
+        parcels=parcels,
+        table=np.zeros((front_count, TABLE_WIDTH), CELL),
+        unit_weight=np.zeros((front_count, 2), np.float32),
+        distance=np.zeros((stations, stations)),
+        fibres=np.zeros((front_count, duct_count), np.intp),
+        old_fibres=np.zeros((front_count, duct_count), np.intp),
+        path=np.zeros(paths, np.int32),
+        trial_path=np.zeros(paths, np.int32),
+        next_crossing=np.zeros(stations * len(parcels), np.int32),
+        previous_crossing=np.zeros(stations * len(parcels), np.int32),
+        focus_fronts=np.arange(front_count),
+        focus_ducts=np.arange(duct_count),
+        removed=np.zeros(len(parcels), np.intp),
+        touched=np.zeros(front_count, np.intp),
+        parcel_list=np.zeros(len(parcels), np.intp),
+        front_list=np.zeros(front_count, np.intp),
+        forward=frontier_for(city.fronts),
+        backward=frontier_for(city.fronts),
+        in_ducts=frontier_for(city.ducts),
+    )
+
+
+def _parcels(city: City) -> Records:
+    size = max(1, -(-int(city.demand_systems.sum()) // MOST_PARCELS))
+    pieces = [_pieces(systems, size) for systems in city.demand_systems.tolist()]
+    demand = np.repeat(np.arange(len(pieces)), [len(own) for own in pieces])
+    parcels = np.zeros(len(demand), PARCEL)
+    parcels["demand"], parcels["systems"] = demand, [piece for own in pieces for piece in own]
+    parcels["source"], parcels["sink"] = city.demand_ends[demand].T
+    return parcels
+
+
+def _pieces(systems: int, size: int) -> list[int]:
+    """Doubling from 1 up to `size`, so that some of them add up to any amount."""
+    pieces: list[int] = []
+    while systems:
+        pieces.append(min(systems, size, 2 * pieces[-1] if pieces else 1))
+        systems -= pieces[-1]
+    return pieces

@@ -1,0 +1,93 @@
+"""A model's own heuristic: the function in its attribute `lagrangian_heuristic`."""
+
+import math
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from pyomo.core.base.var import VarData
+
+from pyomo_telenet.common.errors import ModelError, OracleError
+from pyomo_telenet.common.stopping import Clock
+from pyomo_telenet.decomposition.heuristics.own import Occasion, OwnHeuristic
+from pyomo_telenet.plugins.coupling import SplitModel
+from pyomo_telenet.plugins.multipliers import Multipliers
+from pyomo_telenet.plugins.values import variable_values
+
+ATTRIBUTE = "lagrangian_heuristic"
+
+
+class HeuristicCall:
+    """What a model's heuristic is given: once before the dual begins, and at each later search.
+
+    Attributes:
+        model: the model being solved, which may be a clone of the one that got the heuristic.
+        seed: for random choices. It differs from call to call.
+    """
+
+    def __init__(self, split: SplitModel, occasion: Occasion, clock: Clock) -> None:
+        self.model, self.seed = split.model, occasion.seed
+        self._split, self._occasion, self._run_clock = split, occasion, clock
+        self._clock = occasion.clock
+
+    @property
+    def seconds_left(self) -> float:
+        """For this call. Infinite without a time limit, and 0 after Ctrl-C."""
+        return self._clock.remaining
+
+    @property
+    def objective(self) -> float | None:
+        """Of the best point so far."""
+        best = self._occasion.record.objective
+        return None if best is None else self._split.form.sign * best
+
+    @property
+    def multipliers(self) -> Mapping[Any, float] | None:
+        """Coupling row -> its best multiplier so far. None in the first call."""
+        if self._occasion.mean is None:
+            return None
+        return Multipliers(self._split, self._occasion.record.multipliers)
+
+    @property
+    def relaxed_values(self) -> Mapping[Any, float] | None:
+        """Variable -> its value in a mixture of the blocks' solutions. None in the first call."""
+        mean = self._occasion.mean
+        return None if mean is None else variable_values(self._split.form, mean)
+
+    def offer(self, values: Mapping[Any, float]) -> bool:
+        """Return whether the point satisfies every row and is the best so far.
+
+        `values` is a ComponentMap from variables. Those left out are chosen by a MIP, and fixed
+        ones keep their values. If the point ends the run, this does not return.
+        """
+        variables = self._split.form.variables
+        if not isinstance(values, Mapping):
+            raise OracleError(f"A heuristic must offer a ComponentMap, not {values!r:.60}.")
+        given = {}
+        for variable, number in values.items():
+            if not isinstance(variable, VarData) or variable.model() is not self.model.model():
+                raise OracleError(
+                    f"A heuristic offered a value for {str(variable)!r:.60}, which is no variable "
+                    "of the model being solved. Take variables from `call.model`."
+                )
+            if not (isinstance(number, Real) and math.isfinite(number)):
+                raise OracleError(f"A heuristic offered {number!r:.60} for {variable.name!r}.")
+            given[id(variable)] = number
+        point = np.array([given.get(id(variable), math.nan) for variable in variables], float)
+        return self._occasion.offer(point)
+
+    def untimed(self) -> AbstractContextManager[None]:
+        """A context for work such as compiling, which the time limit is not to count."""
+        return self._run_clock.paused(self._clock)
+
+
+def own_heuristic(split: SplitModel, clock: Clock) -> OwnHeuristic | None:
+    function: Callable[[HeuristicCall], object] | None = getattr(split.model, ATTRIBUTE, None)
+    if function is None or hasattr(function, "ctype"):  # a component may have that name
+        return None
+    if not callable(function):
+        raise ModelError(f"The model's {ATTRIBUTE!r} must be a function, not {function!r:.60}.")
+    name = getattr(function, "__name__", "heuristic")
+    return OwnHeuristic(name, lambda occasion: function(HeuristicCall(split, occasion, clock)))
