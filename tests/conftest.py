@@ -2,6 +2,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from models import assignment
+from pyomo_telenet.network.planner.preparing import prepare
 from tests.support.commands import scratch_project
 
 settings.register_profile(
@@ -12,6 +13,12 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_sessionstart(session):
+    """Compile the planner once, before xdist's workers would each do so."""
+    if not hasattr(session.config, "workerinput"):
+        prepare(print)
 
 
 @pytest.fixture

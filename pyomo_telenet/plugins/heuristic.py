@@ -65,7 +65,7 @@ class HeuristicCall:
         variables = self._split.form.variables
         if not isinstance(values, Mapping):
             raise OracleError(f"A heuristic must offer a ComponentMap, not {values!r:.60}.")
-        given = {}
+        given: dict[int, float] = {}
         for variable, number in values.items():
             if not isinstance(variable, VarData) or variable.model() is not self.model.model():
                 raise OracleError(
@@ -74,8 +74,8 @@ class HeuristicCall:
                 )
             if not (isinstance(number, Real) and math.isfinite(number)):
                 raise OracleError(f"A heuristic offered {number!r:.60} for {variable.name!r}.")
-            given[id(variable)] = number
-        point = np.array([given.get(id(variable), math.nan) for variable in variables], float)
+            given[id(variable)] = float(number)
+        point = np.array([given.get(id(variable), math.nan) for variable in variables])
         return self._occasion.offer(point)
 
     def untimed(self) -> AbstractContextManager[None]:

@@ -3,10 +3,12 @@
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 from tests.support.paths import ROOT
 
 PYOMO = [sys.executable, "-m", "pyomo.scripting.pyomo_main"]
+TELENET = [str(Path(sys.executable).with_name("telenet"))]
 
 
 def scratch_project(folder):

@@ -7,8 +7,13 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# numba compiles a function anew for a literal or a narrower integer, and mixes an unsigned integer
+# with a signed one into a float.
+signed = cast(Callable[[Any], int], np.intp)
 
 # With tuples of many arrays, counting references costs several times the work itself.
 _LEAN = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}

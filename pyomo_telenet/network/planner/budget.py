@@ -10,7 +10,7 @@ from pyomo_telenet.common.stopping import Clock
 class Budget:
     """With a count of iterations, the clock can end the work but has no say in its course.
 
-    An iteration is one step of the multipliers, or a thousand searches for a route.
+    An iteration is a thousand searches for a route, or about as much work on the multipliers.
     """
 
     def __init__(self, clock: Clock, ended: threading.Event, iterations: float | None) -> None:

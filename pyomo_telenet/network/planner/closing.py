@@ -1,4 +1,4 @@
-"""Give the compact model to HiGHS: to close the gap of a small network, or to settle feasibility."""
+"""Give the compact model to HiGHS: to close a small network's gap, or to settle feasibility."""
 
 import math
 from dataclasses import replace
@@ -31,6 +31,8 @@ def is_small(city: City) -> bool:
 
 def close_gap(city: City, proof: Proof, board: Board, budget: Budget) -> None:
     """First with flows and fibres that may be split, which is quicker and nearly always enough."""
+    if budget.is_over:
+        return
     model, known = CompactModel(city), board.cost
     is_ruled_out = proof.by_class > known
     for item, classes in enumerate(is_ruled_out):

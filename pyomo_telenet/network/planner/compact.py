@@ -27,6 +27,7 @@ class CompactModel:
         self._city = city
         self._columns: list[list[float]] = []  # cost, lower and upper bound
         self._rows: list[tuple[list[tuple[int, float]], float, float]] = []
+        self._purchases: list[int] = []
         self._sinks = _by_source(city)
         self._total = int(city.demand_systems.sum())
         everywhere = range(len(city.stages))
@@ -37,7 +38,6 @@ class CompactModel:
             self._add_balance(arcs, source, wanted)
             for _, _, front, column in arcs:
                 loads[front].append((column, 1.0))
-        self._flow_count = len(self._columns)
         # The new pairs of each front, then the cables of each duct.
         self._counts = [self._add_modules(front, loads[front]) for front in everywhere]
         self._fibres = self._add_fibres()
@@ -52,11 +52,8 @@ class CompactModel:
         rows, columns, values = zip(*entries, strict=True)
         matrix = csr_array((values, (rows, columns)), shape=(len(self._rows), len(cost)))
         sides = np.array([sides for _, *sides in self._rows], dtype=float).T.copy()
-        integer = np.ones(len(cost), dtype=bool)
-        if not whole:
-            integer[
-                [arc[3] for arcs in (*self._flows.values(), *self._fibres.values()) for arc in arcs]
-            ] = False
+        integer = np.full(len(cost), whole)
+        integer[self._purchases] = True
         return LinearProgram(cost, matrix, sides[0], sides[1], lower, upper, integer)
 
     def routing(self, point: Vector) -> Routing:
@@ -81,6 +78,10 @@ class CompactModel:
     def _column(self, cost: float, upper: float) -> int:
         self._columns.append([cost, 0.0, upper])
         return len(self._columns) - 1
+
+    def _purchase(self, cost: float, most: float) -> int:
+        self._purchases.append(self._column(cost, most))
+        return self._purchases[-1]
 
     def _arcs(
         self, links: Links, edges: Iterable[int], source: int, sink: int, cost: float
@@ -114,11 +115,14 @@ class CompactModel:
         )
         load = self._column(0.0, self._total)
         self._rows.append(([*flows, (load, -1.0)], 0.0, 0.0))
-        pairs = self._column(
+        pairs = self._purchase(
             sum(ends * chain[-1][2] for chain, ends in chains.items()), self._total
         )
         for chain, ends in chains.items():  # ends that are alike share their variables
-            counts = [*(self._column(ends * cost, self._total) for _, _, cost in chain[:-1]), pairs]
+            counts = [
+                *(self._purchase(ends * cost, self._total) for _, _, cost in chain[:-1]),
+                pairs,
+            ]
             for (size, spare, _), count in zip(chain, counts, strict=True):
                 self._rows.append(([(load, 1.0), (count, -size)], -math.inf, spare))
             for (lower, below), (upper, count) in pairwise(zip(chain, counts, strict=True)):
@@ -139,7 +143,7 @@ class CompactModel:
             for _, _, duct, column in fibres[front]:
                 used[duct].append((column, 1.0))
         for duct, (spare, cable_pairs, cost, most) in enumerate(city.duct_data.tolist()):
-            self._counts.append(self._column(cost, most))
+            self._counts.append(self._purchase(cost, most))
             self._rows.append(([*used[duct], (self._counts[-1], -cable_pairs)], -math.inf, spare))
         return fibres
 

@@ -1,7 +1,7 @@
 """What one run does, in what order, and on how many threads."""
 
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
@@ -11,7 +11,7 @@ from pyomo_telenet.network.planner.board import Board
 from pyomo_telenet.network.planner.bound.ascent import raise_bound
 from pyomo_telenet.network.planner.bound.branching import branch
 from pyomo_telenet.network.planner.bound.relaxation import Relaxation
-from pyomo_telenet.network.planner.bound.relaxed import relaxed_of
+from pyomo_telenet.network.planner.bound.relaxed import Relaxed, relaxed_of
 from pyomo_telenet.network.planner.budget import Budget
 from pyomo_telenet.network.planner.city import City
 from pyomo_telenet.network.planner.closing import close_gap, is_small, seek_any_plan
@@ -33,46 +33,47 @@ class Run:
 
     def carry_out(self, start: Routing | None, budget: Budget, threads: int) -> None:
         """Raise InfeasibleError if the network is shown to have no plan."""
-        city, board = self._city, self._board
         search = self._first_plan(start, budget)
         if budget.is_over:
             return
-        relaxed = relaxed_of(city)
-        relaxation, random = Relaxation(relaxed), self._random.spawn(1)[0]
-        improve: Task = partial(search.improve, relaxed)
-
-        def help_search(own: Budget) -> None:
-            if not own.is_over:
-                helper.pop().improve(relaxed, own)
-
-        helper = [Search(city, board, each) for each in self._random.spawn(threads - 1)]
-
-        def bound(own: Budget) -> None:
-            branch(relaxation, raise_bound(relaxation, board, random, own).bound, board, own)
-
-        if is_small(city):
-            search.improve(relaxed, budget.part(0.1, QUICK_SEARCH * self._size))
-            proof = raise_bound(relaxation, board, random, budget.part(0.2))
-            close: Task = partial(close_gap, city, proof, board)
-
-            def search_and_branch(own: Budget) -> None:
-                improve(own.part(0.4, 2 * ROUND_WORK * self._size))
-                branch(relaxation, proof.bound, board, own.part(0.7))
-                improve(own)
-
-            first, second = close, search_and_branch
-        else:
-            first, second = bound, improve
+        relaxed = relaxed_of(self._city)
+        tasks = self._small_tasks if is_small(self._city) else self._city_tasks
+        proving, improving = tasks(search, Relaxation(relaxed), budget)
         if threads == 1:
-            first(budget.part(0.45))
-            second(budget)
+            proving(budget.part(0.45))
+            improving(budget)
             return
+        helpers = [partial(self._search, relaxed, own) for own in self._random.spawn(threads - 1)]
+        lanes: list[list[Task]] = [[improving], [proving, helpers.pop()]]
+        self._side_by_side(lanes + [[helper] for helper in helpers], budget)
 
-        def first_then_search(own: Budget) -> None:
-            first(own.part())
-            help_search(own)
+    def _city_tasks(self, search: Search, relaxation: Relaxation, _: Budget) -> tuple[Task, Task]:
+        random = self._random.spawn(1)[0]
 
-        self._side_by_side([second, first_then_search, *[help_search] * (threads - 2)], budget)
+        def prove(budget: Budget) -> None:
+            proof = raise_bound(relaxation, self._board, random, budget)
+            branch(relaxation, proof.bound, self._board, budget)
+
+        return prove, partial(search.improve, relaxation.relaxed)
+
+    def _small_tasks(
+        self, search: Search, relaxation: Relaxation, opening: Budget
+    ) -> tuple[Task, Task]:
+        """HiGHS proves, once there is a plan and a bound to tighten its model with."""
+        relaxed = relaxation.relaxed
+        search.improve(relaxed, opening.part(0.1, QUICK_SEARCH * self._size))
+        proof = raise_bound(relaxation, self._board, self._random, opening.part(0.2))
+
+        def improve(budget: Budget) -> None:
+            search.improve(relaxed, budget.part(0.4, 2 * ROUND_WORK * self._size))
+            branch(relaxation, proof.bound, self._board, budget.part(0.7))
+            search.improve(relaxed, budget)
+
+        return partial(close_gap, self._city, proof, self._board), improve
+
+    def _search(self, relaxed: Relaxed, random: np.random.Generator, budget: Budget) -> None:
+        if not budget.is_over:
+            Search(self._city, self._board, random).improve(relaxed, budget)
 
     def _first_plan(self, start: Routing | None, budget: Budget) -> Search:
         city, board = self._city, self._board
@@ -87,14 +88,14 @@ class Run:
                 raise InfeasibleError(no_single_cut(city))
         return search
 
-    def _side_by_side(self, tasks: list[Task], budget: Budget) -> None:
-        def end_all_on_failure(done: Future[object]) -> None:
-            if done.exception() is not None:
+    def _side_by_side(self, lanes: list[list[Task]], budget: Budget) -> None:
+        def run(lane: list[Task]) -> None:
+            try:
+                for task in lane:
+                    task(budget.part())
+            except BaseException:
                 self._board.ended.set()
+                raise
 
-        with ThreadPoolExecutor(len(tasks), thread_name_prefix="telenet") as pool:
-            futures = [pool.submit(task, budget.part()) for task in tasks]
-            for future in futures:
-                future.add_done_callback(end_all_on_failure)
-        for future in futures:
-            future.result()
+        with ThreadPoolExecutor(len(lanes), thread_name_prefix="telenet") as pool:
+            list(pool.map(run, lanes))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyomo_telenet.blocks.kernels.compiling import inlined
+from pyomo_telenet.blocks.kernels.compiling import inlined, signed
 from pyomo_telenet.common.arrays import Indices
 from pyomo_telenet.network.planner.city import Links, Records, node_count
 
@@ -85,7 +85,7 @@ def settle(frontier: Frontier) -> int:
 @inlined
 def pop(frontier: Frontier) -> int:
     heap, size = frontier.heap, frontier.counters[_SIZE] - 1
-    node = np.intp(heap[0].node)
+    node = signed(heap[0].node)
     frontier.counters[_SIZE] = size
     last_distance, last_node = heap[size].distance, heap[size].node
     place = 0
@@ -97,4 +97,4 @@ def pop(frontier: Frontier) -> int:
         heap[place].distance, heap[place].node = heap[child].distance, heap[child].node
         place = child
     heap[place].distance, heap[place].node = last_distance, last_node
-    return int(node)
+    return node

@@ -1,7 +1,12 @@
 """Compile the planner's loops, or load them from the cache, before the clock runs."""
 
+import contextlib
+import os
+import subprocess
+import sys
 import threading
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,44 +20,78 @@ from pyomo_telenet.network.planner.bound.ascent import add_cuts, warm_up
 from pyomo_telenet.network.planner.bound.relaxation import Relaxation
 from pyomo_telenet.network.planner.bound.relaxed import relaxed_of
 from pyomo_telenet.network.planner.budget import Budget
-from pyomo_telenet.network.planner.city import city_of
+from pyomo_telenet.network.planner.city import City, city_of
 from pyomo_telenet.network.planner.diagnosis import unreachable
 from pyomo_telenet.network.planner.search.strategy import Search
 
-COMPILING = "Compiling the planner. This takes a minute or two, once, and is not timed."
+COMPILING = "Compiling the planner. This takes about a minute, once, and is not timed."
 
 _is_ready = threading.Event()
 
 
-class _Announcer(event.Listener):
+class _CacheMiss(event.Listener):
+    """Announces the compiling, and has a second process put the bound's loops in the cache."""
+
     def __init__(self, say: Callable[[str], object]) -> None:
-        self._waiting = [say]
+        self.helper: subprocess.Popen[bytes] | None = None
+        self._say, self._has_begun = say, False
 
     def on_start(self, _: Any) -> None:
-        while self._waiting:
-            self._waiting.pop()(COMPILING)
+        if not self._has_begun:
+            self._has_begun = True
+            self._say(COMPILING)
+            path = [str(Path(__file__).parents[3]), *sys.path]
+            code = f"from {__name__} import run_bound_loops; run_bound_loops()"
+            with contextlib.suppress(OSError):  # then this process compiles those too
+                self.helper = subprocess.Popen(
+                    [sys.executable, "-P", "-c", code],
+                    env=os.environ | {"PYTHONPATH": os.pathsep.join(path)},
+                    stdin=subprocess.DEVNULL,
+                    stdout=subprocess.DEVNULL,
+                    stderr=subprocess.DEVNULL,
+                )
 
     def on_end(self, _: Any) -> None:
         pass
 
 
 def prepare(say: Callable[[str], object]) -> None:
-    """Run every loop once, on a network of two stations."""
+    """Run every loop once."""
     if _is_ready.is_set():
         return
+    listener = _CacheMiss(say)
+    try:
+        with event.install_listener("numba:compile", listener):
+            city = _two_stations()
+            Search(city, Board(1.0, 0.0), np.random.default_rng(0)).first_plan(None, _budget())
+            if listener.helper is not None:
+                listener.helper.wait()
+            run_bound_loops()
+    finally:
+        if listener.helper is not None:
+            listener.helper.kill()
+            listener.helper.wait()
+    _is_ready.set()
+
+
+def run_bound_loops() -> None:
+    city = _two_stations()
+    unreachable(city, ["A", "B"])
+    relaxation = Relaxation(relaxed_of(city))
+    warm_up(relaxation, _budget())
+    add_cuts(relaxation, 1, np.random.default_rng(0), _budget())
+    relaxation.prove()
+
+
+def _budget() -> Budget:
+    return Budget(Clock(), threading.Event(), 20)
+
+
+def _two_stations() -> City:
     graph = new_network({"MUX2/8": 1, "MUX8/34": 1, "ELO34": 1})
     for station in "AB":
         add_station(graph, station)
     add_duct(graph, "A", "B", cable_pairs=1, cable_cost=1)
     add_front(graph, "A", "B", "B")
     add_demand(graph, "A", "B", 1)
-    city, random = city_of(layout_of(graph)), np.random.default_rng(0)
-    budget = Budget(Clock(), threading.Event(), 100)
-    with event.install_listener("numba:compile", _Announcer(say)):
-        unreachable(city, ["A", "B"])
-        Search(city, Board(1.0, 0.0), random).first_plan(None, budget)
-        relaxation = Relaxation(relaxed_of(city))
-        warm_up(relaxation, budget)
-        add_cuts(relaxation, 1, random, budget)
-        relaxation.prove()
-    _is_ready.set()
+    return city_of(layout_of(graph))

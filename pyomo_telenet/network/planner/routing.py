@@ -105,7 +105,9 @@ def _simple_path(layout: Layout, numbers: dict[str, int], route: Route) -> tuple
     """A route's fronts without its loops. Empty if they do not join its ends."""
     stations, path = [route.start], list[int]()
     for name in route.fronts:
-        ends = layout.fronts[numbers[name]].stations if name in numbers else ()
+        if name not in numbers:
+            return ()
+        ends = layout.fronts[numbers[name]].stations
         if stations[-1] not in ends:
             return ()
         stations.append(ends[ends[0] == stations[-1]])

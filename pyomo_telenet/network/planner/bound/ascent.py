@@ -12,20 +12,21 @@ from pyomo_telenet.network.planner.budget import Budget
 from pyomo_telenet.network.planner.city import node_count
 
 COLD = Pace(softness=0.8, width=0.16, step=0.12, price_step=0.04)
-WARM = Pace(softness=0.06, width=0.05, step=0.06, price_step=0.01)
-SHARP = Pace(softness=0.003, width=0.005, step=0.004, price_step=0.001)
+# With many cases, a step much above half the softness makes the messages swing.
+WARM = Pace(softness=0.06, width=0.05, step=0.025, price_step=0.01)
+SHARP = Pace(softness=0.003, width=0.005, step=0.0015, price_step=0.001)
 FIRST_STEPS, ROUND_STEPS, LAST_STEPS = 300, 100, 500
 CUT_ROUNDS, LARGEST_SET = 3, 6
 # A round splits a case for each station. Rounds end when they would leave time for fewer nodes of
 # the tree than this, or fewer than one for so many stations, as branching gains less in a city.
-LEAST_NODES_BY_STATIONS = 2500
+LEAST_NODES_BY_STATIONS = 4000
 STATIONS_A_CASE = 5  # a small network gains more from branching
 # Memory: the potentials are held eight times over.
 MOST_POTENTIALS, MOST_PAIRS = 20_000_000, 1_000_000
 
 
-def warm_up(relaxation: Relaxation, budget: Budget) -> None:
-    relaxation.climb(COLD, WARM, budget.part(0.4, FIRST_STEPS))
+def warm_up(relaxation: Relaxation, budget: Budget) -> float:
+    return relaxation.climb(COLD, WARM, FIRST_STEPS, budget.part(0.4))
 
 
 def add_cuts(
@@ -40,8 +41,7 @@ def raise_bound(
 ) -> Proof:
     stations = node_count(relaxation.relaxed.city.fronts)
     reserve = LAST_STEPS + NODE_STEPS * LEAST_NODES_BY_STATIONS / stations
-    warm_up(relaxation, budget)
-    step_cost, rounds = budget.used / max(1.0, budget.iterations), 0
+    step_cost, rounds = warm_up(relaxation, budget), 0
     best = _prove(relaxation, board, None)
     while budget.left > 3 * ROUND_STEPS * step_cost:
         if rounds < CUT_ROUNDS:
@@ -58,12 +58,10 @@ def raise_bound(
         )
         if not (has_room and relaxation.split_cases(stations)) and rounds >= CUT_ROUNDS:
             break
-        part = budget.part(0.3, ROUND_STEPS)
-        relaxation.climb(WARM, WARM, part)
-        step_cost, rounds = part.used / max(1.0, part.iterations), rounds + 1
+        step_cost, rounds = relaxation.climb(WARM, WARM, ROUND_STEPS, budget.part(0.3)), rounds + 1
         best = best if budget.is_cut_off else _prove(relaxation, board, best)
     if not budget.is_cut_off:
-        relaxation.climb(WARM, SHARP, budget.part(0.95, LAST_STEPS))
+        relaxation.climb(WARM, SHARP, LAST_STEPS, budget.part(0.95))
         best = _prove(relaxation, board, best)
     return best
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pyomo_telenet.blocks.kernels.compiling import inlined, inner
+from pyomo_telenet.blocks.kernels.compiling import inlined, inner, signed
 from pyomo_telenet.common.arrays import Indices, Vector
 from pyomo_telenet.network.planner.bound.levels_loop import CLASSES
 from pyomo_telenet.network.planner.bound.relaxed import Multipliers, Relaxed
@@ -60,7 +60,7 @@ def price_pair(city: City, point: Multipliers, fibres: Fibres, front: int, which
     fibres.price[front, which] = distance_to(frontier, node)
     while node != source:
         fibres.ducts[front, which, length] = frontier.labels[node].edge
-        length, node = length + 1, np.intp(frontier.labels[node].previous)
+        length, node = length + 1, signed(frontier.labels[node].previous)
     fibres.length[front, which] = length
 
 

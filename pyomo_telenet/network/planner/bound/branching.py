@@ -14,9 +14,9 @@ from pyomo_telenet.network.planner.bound.smooth import Pace
 from pyomo_telenet.network.planner.budget import Budget
 from pyomo_telenet.network.planner.city import item_costs
 
-FIRST = Pace(softness=0.05, width=0.05, step=0.15, price_step=0.035, memory=0.05)
-LAST = Pace(softness=0.005, width=0.008, step=0.01, price_step=0.002, memory=0.02)
-NODE_STEPS = 120
+FIRST = Pace(softness=0.02, width=0.03, step=0.06, price_step=0.015, memory=0.05)
+LAST = Pace(softness=0.003, width=0.005, step=0.0025, price_step=0.001, memory=0.02)
+NODE_STEPS = 130
 # A class that a node excludes is charged this much. Any charge leaves the node's bound a proof.
 CHARGE = 100.0
 DECIDED = 0.03
@@ -67,7 +67,7 @@ def _solve(relaxation: Relaxation, saved: Saved, rules: tuple[Rule, ...], budget
     relaxation.bias[:] = 0
     for item, excluded in rules:
         relaxation.bias[item, excluded] = CHARGE
-    relaxation.climb(FIRST, LAST, budget.part(1.0, NODE_STEPS))
+    relaxation.climb(FIRST, LAST, NODE_STEPS, budget)
     return relaxation.prove(relaxation.bias).bound
 
 

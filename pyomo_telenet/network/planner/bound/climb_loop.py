@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from pyomo_telenet.blocks.kernels.compiling import inlined, inner, lean, vectorised
+from pyomo_telenet.blocks.kernels.compiling import inlined, inner, lean, signed, vectorised
 from pyomo_telenet.network.planner.bound.blocks_loop import (
     FIRST,
     LATER,
@@ -174,7 +174,7 @@ def _move_first_pairs(smooth: Smooth, pace: Pace, duct: int) -> int:
     point, momentum = smooth.point.first_pair, smooth.momentum.first_pair
     kept = count = 0
     for place in range(smooth.ducts[duct].members):
-        front = np.intp(smooth.members[duct, place])
+        front = signed(smooth.members[duct, place])
         gain = point[front, duct] + FIRST_PAIR_STEP * pace.price_step * momentum[front, duct]
         point[front, duct] = max(0.0, gain)
         momentum[front, duct] *= 1 - PRICE_WEIGHT

@@ -6,7 +6,7 @@ relaxation has lately used most of it, and dearer if it has used little.
 
 import numpy as np
 
-from pyomo_telenet.network.planner.bound.ascent import WARM, add_cuts, warm_up
+from pyomo_telenet.network.planner.bound.ascent import ROUND_STEPS, WARM, add_cuts, warm_up
 from pyomo_telenet.network.planner.bound.relaxation import Relaxation
 from pyomo_telenet.network.planner.bound.relaxed import Relaxed
 from pyomo_telenet.network.planner.bound.smooth import Pace
@@ -18,7 +18,8 @@ DIVING = Pace(softness=1.0, width=0.06, step=0.08, price_step=0.03, memory=0.02)
 SETTLING = Pace(softness=0.1, width=0.01, step=0.02, price_step=0.02, memory=0.02)
 STEPS, SETTLING_STEPS = 2000, 300
 STEPS_A_BIAS, LARGEST_SET = 4, 3
-NOISE = 0.02  # of each price, so that dives differ
+# Noise on each price makes dives differ. A small network has few choices, so it needs more.
+NOISE_BY_FRONTS, LEAST_NOISE, MOST_NOISE = 5.0, 0.02, 0.2
 # By the end, the bias on an ELO is this share of its cost, with more against a small fraction.
 STRENGTH, TAIL = 1.5, 0.1
 # A cable's price is divided by its share to this power, as if its users paid for all of it.
@@ -33,13 +34,14 @@ class Diver:
         self._root, self._random = Relaxation(relaxed), random
         warm_up(self._root, budget)
         add_cuts(self._root, LARGEST_SET, random, budget)
-        self._root.climb(WARM, WARM, budget.part(0.4, 100))
+        self._root.climb(WARM, WARM, ROUND_STEPS, budget.part(0.4))
         self._fronts, self._costs = len(relaxed.city.stages), item_costs(relaxed.city)[:, None]
 
     def dive(self, budget: Budget) -> Design:
         relaxation, fronts = self._root.copy(), self._fronts
-        noise = NOISE * self._random.standard_normal(self._costs.shape)
-        diving = budget.part(0.85, STEPS)
+        spread = min(max(NOISE_BY_FRONTS / fronts, LEAST_NOISE), MOST_NOISE)
+        noise = spread * self._random.standard_normal(self._costs.shape)
+        diving = budget.part(0.85, relaxation.iterations(STEPS))
         while not diving.is_over:
             relaxation.step(DIVING, diving, STEPS_A_BIAS)
             shares, progress = relaxation.at_least, diving.progress
@@ -56,7 +58,7 @@ class Diver:
         # The search needs the rates that hold for this design, without the bias.
         numbers = np.arange(relaxation.bias.shape[1])
         relaxation.bias[:] = HOLD * self._costs * np.abs(numbers - classes[:, None])
-        relaxation.climb(DIVING, SETTLING, budget.part(1.0, SETTLING_STEPS))
+        relaxation.climb(DIVING, SETTLING, SETTLING_STEPS, budget)
         counts = np.where(
             classes < numbers[-1], classes, np.maximum(classes, relaxation.counts.round())
         )

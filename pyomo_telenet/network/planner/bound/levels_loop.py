@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyomo_telenet.blocks.kernels.compiling import inlined, lean
-from pyomo_telenet.common.arrays import Indices, Vector
+from pyomo_telenet.blocks.kernels.compiling import inlined, lean, signed
+from pyomo_telenet.common.arrays import Indices, Mask, Vector
 from pyomo_telenet.network.planner.city import City, Records, can_grow, slopes
 from pyomo_telenet.network.planner.modules_loop import capacity_of, needs
 
@@ -46,10 +46,10 @@ def levels_of(city: City) -> Levels:
 
 
 @lean
-def _fill(stages: Records, may_grow: Indices, total: int, levels: Levels) -> None:
+def _fill(stages: Records, may_grow: Mask, total: int, levels: Levels) -> None:
     for front in range(len(stages)):
         table, first = levels.table[front], levels.class_first[front]
-        most = total if may_grow[front] else min(total, capacity_of(stages, front, np.intp(0)))
+        most = total if may_grow[front] else min(total, capacity_of(stages, front, signed(0)))
         load = count = 0
         while load <= most:
             cost, pairs, capacity = needs(stages, front, load)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pyomo_telenet.blocks.kernels.compiling import inlined, inner, vectorised
+from pyomo_telenet.blocks.kernels.compiling import inlined, inner, signed, vectorised
 from pyomo_telenet.network.planner.bound.blocks_loop import LATER, fibre_cost
 from pyomo_telenet.network.planner.bound.levels_loop import CLASSES
 from pyomo_telenet.network.planner.bound.relaxed import Relaxed
@@ -114,8 +114,8 @@ def _refresh(relaxed: Relaxed, smooth: Smooth, pace: Pace, front: int, own: Any)
         return
     tail = smooth.point.potential[relaxed.cases.slot_case[own.start]]
     head = smooth.point.potential[relaxed.cases.slot_case[own.end]]
-    pair_price, rate = smooth.fibres.price[front, LATER], np.float64(option.rate)
-    vertex = min(max(np.intp(option.vertex), first), last)
+    pair_price, rate = smooth.fibres.price[front, LATER], option.rate + 0.0
+    vertex = min(max(signed(option.vertex), first), last)
     for attempt in range(NEWTON_STEPS):
         gained, load, density = _scan(tail, head, smooth.sizes, rate, pace.width)
         low, high = _rates_of(table, hull, vertex, first, last, pair_price)
@@ -167,7 +167,7 @@ def _edge_rate(lower: Any, upper: Any, pair_price: float) -> float:
 
 @inlined
 def _add_flows(relaxed: Relaxed, smooth: Smooth, pace: Pace, own: Any, rate: float) -> None:
-    """Each case gets the flows that would hold if it were certain, so an unlikely one learns too."""
+    """Each case gets the flows that would hold if it were certain, so unlikely ones learn too."""
     tail, head = relaxed.cases.slot_case[own.start], relaxed.cases.slot_case[own.end]
     potential, slope = smooth.point.potential, smooth.slope
     leaving = own.at_start / smooth.slots[own.start].total / pace.width
@@ -193,7 +193,7 @@ def _scan(
         gained += carried * (above - half * part)
         load += carried
         density += carried * (span - part)
-    return gained / width, load / width, 6 * density / width**3
+    return float(gained / width), float(load / width), float(6 * density / width**3)
 
 
 @vectorised

@@ -1,6 +1,7 @@
 """The flow relaxation with its multipliers: climb, strengthen, and prove a bound."""
 
 import copy
+from typing import Any
 
 import numpy as np
 
@@ -29,7 +30,8 @@ from pyomo_telenet.network.planner.budget import Budget, between
 from pyomo_telenet.network.planner.city import distances, node_count
 
 PADDING = 64  # commodities that one turn of a vectorised loop may take
-WORK_A_CALL = 3e6  # in options times commodities: a few milliseconds
+# In the time that an option takes for one commodity.
+OPTION_WORK, FRONT_WORK, ITERATION_WORK = 500, 12_000, 18e6
 MOST_STEPS_A_CALL = 10
 IDLE_CUT = 0.05  # a cut with a smaller multiplier is dropped
 
@@ -73,10 +75,10 @@ class Relaxation:
         """Prices by item and class that steer the climb."""
         return self._smooth.bias
 
-    @property
-    def work(self) -> float:
-        """In proportion to the time of a step."""
-        return float(len(self._smooth.options) * (len(self._smooth.sizes) + 500))
+    def iterations(self, steps: float) -> float:
+        """What so many steps count as: an iteration takes about as long as one of the search."""
+        options = len(self._smooth.options) * (len(self._smooth.sizes) + OPTION_WORK)
+        return steps * (options + FRONT_WORK * len(self._smooth.means)) / ITERATION_WORK
 
     def copy(self) -> "Relaxation":
         twin = copy.copy(self)
@@ -84,14 +86,17 @@ class Relaxation:
         return twin
 
     def step(self, pace: Pace, budget: Budget, most: int = MOST_STEPS_A_CALL) -> None:
-        steps = int(min(max(WORK_A_CALL / self.work, 1), most))
+        steps = int(min(max(1 / self.iterations(1), 1), most))
         climb(self.relaxed, self._smooth, pace, steps)
-        budget.spend(steps)
+        budget.spend(self.iterations(steps))
 
-    def climb(self, first: Pace, last: Pace, budget: Budget) -> None:
+    def climb(self, first: Pace, last: Pace, steps: int, allowed: Budget) -> float:
+        """Take so many steps, or fewer, from one pace to another. Return what one used up."""
+        budget = allowed.part(1.0, self.iterations(steps))
         while not budget.is_over:
             pace = (between(*ends, budget.progress) for ends in zip(first, last, strict=True))
             self.step(Pace(*pace), budget)
+        return budget.used / max(1.0, budget.iterations / self.iterations(1))
 
     def prove(self, charges: Vector | float = 0.0) -> Proof:
         oracle = FlowOracle(self.relaxed)
@@ -185,7 +190,7 @@ def _first_smooth(relaxed: Relaxed) -> Smooth:
     )
 
 
-def _by_case(relaxed: Relaxed) -> dict[str, np.ndarray]:
+def _by_case(relaxed: Relaxed) -> dict[str, Any]:
     cases = relaxed.cases
     return {
         "slot_shares": np.zeros((len(cases.low), CLASSES)),

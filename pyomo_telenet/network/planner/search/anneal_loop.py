@@ -2,9 +2,7 @@
 
 import math
 
-import numpy as np
-
-from pyomo_telenet.blocks.kernels.compiling import inlined, inner, lean
+from pyomo_telenet.blocks.kernels.compiling import inlined, inner, lean, signed
 from pyomo_telenet.common.arrays import Indices
 from pyomo_telenet.network.planner.search.chance_loop import chance
 from pyomo_telenet.network.planner.search.energy_loop import (
@@ -140,7 +138,7 @@ def _fit_pairs(state: State) -> None:
         front = state.touched[count]
         own = state.fronts[front]
         if own.load < own.floor:
-            set_pairs(state, front, np.intp(priced(state, front, own.load)[2]))
+            set_pairs(state, front, signed(priced(state, front, own.load)[2]))
     for count in range(tally.touched):
         front = state.touched[count]
         own = state.fronts[front]
@@ -148,7 +146,7 @@ def _fit_pairs(state: State) -> None:
             _, energy, needed = priced(state, front, own.load)
             if energy < front_energy(state, front, own.load):
                 before, pairs = tally.energy, own.pairs
-                set_pairs(state, front, np.intp(needed))
+                set_pairs(state, front, signed(needed))
                 if tally.energy > before:
                     set_pairs(state, front, pairs)
 

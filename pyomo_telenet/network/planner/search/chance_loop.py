@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pyomo_telenet.blocks.kernels.compiling import inlined
+from pyomo_telenet.blocks.kernels.compiling import inlined, signed
 from pyomo_telenet.network.planner.city import Links
 from pyomo_telenet.network.planner.search.state import State
 
@@ -38,4 +38,4 @@ def neighbour(state: State, links: Links, edge: int) -> int:
     """An edge that shares an end with this one, or this one itself."""
     node = links.ends[edge, below(state, 2.0)]
     arc = links.first[node] + below(state, float(links.first[node + 1] - links.first[node]))
-    return int(np.intp(links.edge[arc]))
+    return signed(links.edge[arc])

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from pyomo_telenet.blocks.kernels.compiling import inlined, inner, lean
+from pyomo_telenet.blocks.kernels.compiling import inlined, inner, lean, signed
 from pyomo_telenet.network.planner.modules_loop import cables_for, capacity_of, needs
 from pyomo_telenet.network.planner.search.state import TABLE_WIDTH, State
 
@@ -38,7 +38,7 @@ def fill_table(state: State) -> None:
 def priced(state: State, front: int, load: int) -> tuple[float, float, int]:
     """The cost of a load's modules, their energy, and their fibre pairs."""
     if load >= TABLE_WIDTH:
-        cost, pairs, _ = needs(state.city.stages, np.intp(front), load)  # type: ignore[arg-type]
+        cost, pairs, _ = needs(state.city.stages, signed(front), load)
         return cost, cost, pairs
     cell = state.table[np.uint64(front), np.uint64(load)]
     return cell.cost, cell.cost + state.regime[0].smoothing * cell.rounding, cell.pairs + 0

@@ -1,8 +1,6 @@
 """Lay a front's fibre pairs along the cheapest ducts, and take them up again."""
 
-import numpy as np
-
-from pyomo_telenet.blocks.kernels.compiling import inlined, inner
+from pyomo_telenet.blocks.kernels.compiling import inlined, inner, signed
 from pyomo_telenet.network.planner.paths_loop import (
     distance_to,
     nearest_distance,
@@ -68,15 +66,15 @@ def _lay(state: State, front: int, pairs: int) -> None:
         node = settle(frontier)
         if node >= 0:
             for arc in range(links.first[node], links.first[node + 1]):
-                duct, head = np.intp(links.edge[arc]), np.intp(links.head[arc])
+                duct, head = signed(links.edge[arc]), signed(links.head[arc])
                 distance = frontier.labels[node].distance + _length(state, duct, pairs)
                 if distance < distance_to(frontier, head):
                     reach(frontier, head, distance, duct, node)
     node = sink
     while node != source:
-        duct = np.intp(frontier.labels[node].edge)
+        duct = signed(frontier.labels[node].edge)
         _add_fibres(state, front, duct, pairs if links.ends[duct, 1] == node else -pairs)
-        node = np.intp(frontier.labels[node].previous)
+        node = signed(frontier.labels[node].previous)
 
 
 @inlined

@@ -1,8 +1,6 @@
 """The ways to ruin a part of the state. Each leaves parcels removed, to be routed again."""
 
-import numpy as np
-
-from pyomo_telenet.blocks.kernels.compiling import inlined, inner
+from pyomo_telenet.blocks.kernels.compiling import inlined, inner, signed
 from pyomo_telenet.network.planner.modules_loop import capacity_of
 from pyomo_telenet.network.planner.search.chance_loop import (
     below,
@@ -37,12 +35,12 @@ def shake_up(state: State) -> None:
         while load > least and priced(state, front, load)[0] == cost:
             load -= 1
         unload(state, front, load)
-    _shake(state, front, 1 + below(state, SHAKEN))
+    _shake(state, front, 1 + below(state, float(SHAKEN)))
 
 
 @inner
 def relieve(state: State) -> None:
-    _shake(state, _overloaded(state), 1 + below(state, SHAKEN))
+    _shake(state, _overloaded(state), 1 + below(state, float(SHAKEN)))
 
 
 @inner
@@ -51,10 +49,10 @@ def close_one(state: State) -> None:
     for _ in range(TRIES):
         if state.fronts[front].pairs:
             set_pairs(state, front, state.fronts[front].pairs - 1)
-            unload(state, front, state.fronts[front].capacity - below(state, 3))
+            unload(state, front, state.fronts[front].capacity - below(state, 3.0))
             break
         front = some_front(state)
-    _shake(state, _busy_neighbour(state, front), below(state, SHAKEN))
+    _shake(state, _busy_neighbour(state, front), below(state, float(SHAKEN)))
 
 
 @inner
@@ -67,7 +65,7 @@ def open_one(state: State) -> None:
         front = some_front(state)
     set_pairs(state, front, state.fronts[front].pairs + 1)
     _attract(state, front, 0.7 + 0.6 * chance(state))
-    _shake(state, _busy_neighbour(state, front), below(state, SHAKEN))
+    _shake(state, _busy_neighbour(state, front), below(state, float(SHAKEN)))
 
 
 @inner
@@ -76,7 +74,7 @@ def swap(state: State, allowance: float) -> bool:
     fronts, stages, opening = state.fronts, state.city.stages, state.front_list
     centre = _focal(state)
     if not fronts[centre].pairs:
-        centre = _partner(state, centre, np.intp(0))
+        centre = _partner(state, centre, signed(0))
     if centre < 0:
         return False
     duct_energy = state.tally[0].duct_energy
@@ -100,10 +98,10 @@ def swap(state: State, allowance: float) -> bool:
     for place in range(state.tally[0].touched):
         front = state.touched[place]
         if fronts[front].pairs < fronts[front].old_pairs:
-            unload(state, front, fronts[front].capacity - below(state, 3))
+            unload(state, front, fronts[front].capacity - below(state, 3.0))
     for place in range(count):
         _attract(state, opening[place], chance(state))
-    _shake(state, _busy_neighbour(state, centre), below(state, SHAKEN))
+    _shake(state, _busy_neighbour(state, centre), below(state, float(SHAKEN)))
     return True
 
 
@@ -128,7 +126,7 @@ def lay_again(state: State) -> None:
     for front in range(len(state.fronts)):
         if state.fibres[front, duct] or state.fibres[front, other]:
             state.front_list[count], count = front, count + 1
-            set_pairs(state, front, np.intp(0))
+            set_pairs(state, front, signed(0))
     while count:
         place, count = below(state, count), count - 1
         front, state.front_list[place] = state.front_list[place], state.front_list[count]
@@ -153,7 +151,7 @@ def _attract(state: State, front: int, share: float) -> None:
             crossing = state.fronts[links.edge[arc]].first
             while crossing >= 0:
                 parcel = parcel_of(state, crossing)
-                crossing = np.intp(state.next_crossing[crossing])
+                crossing = signed(state.next_crossing[crossing])
                 if abs(state.parcels[parcel].mark) != move:
                     state.parcels[parcel].mark = -move  # seen, but not removed
                     gain = min(_gain(state, parcel, front) + 0.4 * chance(state), 1e6)
@@ -195,7 +193,7 @@ def _close(state: State, front: int) -> int:
 
 @inner
 def _partner(state: State, front: int, lost: int) -> int:
-    """An untouched neighbour to open if capacity was lost, or else to close. -1 if none is found."""
+    """An untouched neighbour to open if capacity was lost, or else to close. -1 for none."""
     for _ in range(TRIES):
         other = neighbour(state, state.city.fronts, front)
         own = state.fronts[other]

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from pyomo_telenet.blocks.kernels.compiling import inlined, inner
+from pyomo_telenet.blocks.kernels.compiling import inlined, inner, signed
 from pyomo_telenet.network.planner.paths_loop import (
     Frontier,
     distance_to,
@@ -26,7 +26,7 @@ LOW_BITS = (1 << 32) - 1
 
 @inlined
 def parcel_of(state: State, crossing: int) -> int:
-    return int(np.intp(np.uint32(crossing) % np.uint32(len(state.parcels))))
+    return signed(np.uint32(crossing) % np.uint32(len(state.parcels)))
 
 
 @inner
@@ -37,7 +37,7 @@ def remove(state: State, parcel: int) -> None:
         state.removed[tally.removed] = parcel
         tally.removed += 1
         for place in range(own.length):
-            add_load(state, np.intp(state.path[place, parcel]), -own.systems)
+            add_load(state, signed(state.path[place, parcel]), -own.systems)
 
 
 @inner
@@ -48,7 +48,7 @@ def unload(state: State, front: int, load: int) -> None:
     parcels, count, crossing = state.parcel_list, 0, state.fronts[front].first
     while crossing >= 0:
         parcels[count] = parcel_of(state, crossing)
-        count, crossing = count + 1, np.intp(state.next_crossing[crossing])
+        count, crossing = count + 1, signed(state.next_crossing[crossing])
     while count and state.fronts[front].load > load:
         place, count = below(state, count), count - 1
         parcel, parcels[place] = parcels[place], parcels[count]
@@ -89,7 +89,7 @@ def reroute(state: State) -> bool:
             last, systems = last + 1, systems + parcels[removed[last]].systems
         _find_route(state, leader, systems)
         for place in range(own.trial_length):
-            add_load(state, np.intp(state.trial_path[place, leader]), systems)
+            add_load(state, signed(state.trial_path[place, leader]), systems)
             for follower in range(first + 1, last):
                 state.trial_path[place, removed[follower]] = state.trial_path[place, leader]
                 parcels[removed[follower]].trial_length = own.trial_length
@@ -146,7 +146,7 @@ def _find_route(state: State, parcel: int, systems: int) -> None:
         node = middle
         while node != end:
             state.trial_path[length, parcel] = frontier.labels[node].edge
-            length, node = length + 1, np.intp(frontier.labels[node].previous)
+            length, node = length + 1, signed(frontier.labels[node].previous)
     own.trial_length = length
     state.tally[0].searches += 1
 
@@ -165,7 +165,7 @@ def _expand(
         if distance < best and distance < distance_to(near, head):
             through = distance + distance_to(far, head)
             if through < best:
-                best, middle = through, np.intp(head)
+                best, middle = through, signed(head)
                 reach(near, head, distance, front, node)
             elif distance + rest < best:
                 reach(near, head, distance, front, node)

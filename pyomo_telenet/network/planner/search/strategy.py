@@ -30,6 +30,7 @@ DISTRICT_WORK = 0.18  # for each front of the district
 # Shares of what is left of a round.
 RACE_SHARE, DISTRICT_SHARE, POLISH_SHARE = 0.3, 0.7, 0.5
 DISTRICT_SIZES = 4, 11
+HOTTEST = 8.0  # times the usual heat, where a district is the whole network
 HOPEFUL, DISTRICT_HEAT = 10.0, 1.0
 LONGEST_CALL = 4.0  # iterations
 
@@ -75,6 +76,8 @@ class Search:
 
     def improve(self, relaxed: Relaxed, budget: Budget) -> None:
         """Rounds that each begin afresh, until the budget is over."""
+        if budget.is_over:
+            return
         diver, entries = Diver(relaxed, self._random, budget.part(0.15)), []
         if self._board.best is not None:
             self._annealer.load(self._board.best.routing(), STRICT)
@@ -114,9 +117,10 @@ class Search:
         self._restore(best)
         while not budget.is_over:
             nearness = random.choice(self._nearness) * random.uniform(1, 1.5, len(self._nearness))
-            size = min(random.integers(*DISTRICT_SIZES), len(nearness))
+            size = min(int(random.integers(*DISTRICT_SIZES)), len(nearness))
             work = DISTRICT_WORK * annealer.focus(nearness <= np.sort(nearness)[size - 1])
-            self._anneal(REHEATED, FIRM, budget.part(1.0, 0.65 * work))
+            heat = REHEATED.design_heat * HOTTEST ** (random.random() * size / len(nearness))
+            self._anneal(REHEATED._replace(design_heat=heat), FIRM, budget.part(1.0, 0.65 * work))
             self._anneal(FIRM, CALM, budget.part(1.0, 0.1 * work))
             if annealer.energy < current.energy + HOPEFUL:
                 self._anneal(CALM, CALM, budget.part(1.0, 0.25 * work))

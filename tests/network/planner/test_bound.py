@@ -1,0 +1,144 @@
+"""The flow relaxation: its values, its subgradients, and that it stays below the optimum."""
+
+import itertools
+
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+
+import pyomo_telenet as tn
+from pyomo_telenet.network.inspection import layout_of
+from pyomo_telenet.network.limits import modules_needed
+from pyomo_telenet.network.planner.board import Board
+from pyomo_telenet.network.planner.bound import ascent, relaxed
+from pyomo_telenet.network.planner.bound.branching import branch
+from pyomo_telenet.network.planner.bound.levels_loop import CLASSES, levels_of
+from pyomo_telenet.network.planner.bound.oracle import FlowOracle
+from pyomo_telenet.network.planner.bound.relaxation import Relaxation
+from pyomo_telenet.network.planner.city import city_of
+from tests.support.networks import LP_AND_OPTIMUM, graph_of
+from tests.support.paths import network_content
+from tests.support.peers import highs_optimum
+from tests.support.planning import city_from, counted, graph_from, odd_network, odd_optimum
+
+WITH_DEMAND = [seed for seed in range(60) if odd_network(seed)["demands"]]
+
+
+def strengthened(city, seed=0, splits=3):
+    """With cuts and cases, whatever the size of the network."""
+    relaxation, budget = Relaxation(relaxed.relaxed_of(city)), counted(1e6)
+    ascent.warm_up(relaxation, budget)
+    for _ in range(splits):
+        ascent.add_cuts(relaxation, 3, np.random.default_rng(seed), budget)
+        relaxation.split_cases(len(city.fronts.first))
+        relaxation.climb(ascent.WARM, ascent.WARM, 100, budget)
+    relaxation.climb(ascent.WARM, ascent.SHARP, 300, budget)
+    return relaxation
+
+
+def twin_needs(front, load):
+    counts = modules_needed(front.ends[0], load) | modules_needed(front.ends[1], load)
+    pairs = max(counts[end.elo] for end in front.ends)
+    counts |= {end.elo: pairs for end in front.ends}
+    return sum(s.cost * counts[s.node] for end in front.ends for s in end.stages), pairs
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_levels_are_those_of_the_plain_formula(seed):
+    content = odd_network(seed) | {"demands": [{"from": "A", "to": "B", "systems": 3000}]}
+    layout = layout_of(graph_from(content))
+    city = city_of(layout)
+    levels = levels_of(city)
+    for front, table, first in zip(layout.fronts, levels.table, levels.class_first, strict=True):
+        least = 0
+        for capacity, cost, _, pairs in table[: first[-1]].tolist():
+            assert (cost * city.unit, pairs) == pytest.approx(twin_needs(front, least))
+            top_cost, top_pairs = twin_needs(front, int(capacity))
+            assert top_cost == pytest.approx(cost * city.unit, rel=0.01 if least > 250 else 1e-9)
+            assert min(top_pairs, CLASSES - 1) == min(pairs, CLASSES - 1)
+            least = int(capacity) + 1
+
+
+@pytest.mark.parametrize("name", ["triangle", "line5", "city4"])
+def test_the_oracle_and_the_pyomo_model_agree(name):
+    """The Pyomo blocks are solved by GLPK, and its stop test proves its value to be the maximum."""
+    model = tn.build_model(graph_of(name), relax="flow")
+    expected = tn.solve(model, heuristics=False, method="bundle")
+    assert expected.stop_reason == "converged"
+    assert expected.dual_value >= LP_AND_OPTIMUM[name][0] - 1e-6
+
+    city = city_from(network_content(name))
+    oracle = FlowOracle(relaxed.relaxed_of(city))
+    upper = np.full(len(oracle.lower), np.inf)
+    oracle.parts(upper).first_pair[:] = 0  # the Pyomo model has no such rows
+    best = tn.dual.maximize(oracle, np.zeros(len(upper)), "bundle", oracle.lower, upper, 3000)
+    assert best.value * city.unit == pytest.approx(expected.dual_value, rel=1e-5)
+
+
+def test_the_flow_model_has_a_block_for_each_front_and_the_same_optimum():
+    model = tn.build_model(graph_of("triangle"), relax="flow")
+    relaxed_rows = {row.parent_component().name for row in model.coupling}
+    assert relaxed_rows - {"multimode_capacity"} == {"demand", "singlemode_capacity"}
+    pyo.SolverFactory("highs").solve(model)
+    assert tn.extract_plan(model).cost == pytest.approx(82.02)
+    pyo.TransformationFactory("telenet.lagrangian").apply_to(model)
+    fronts = len(network_content("triangle")["fronts"])
+    assert len(model.lagrangian.block) == fronts + len(model.cables)
+
+
+@pytest.mark.parametrize("name", ["ring4", "city8"])
+def test_subgradients_lie_above_the_function(name):
+    relaxation, rng = strengthened(city_from(network_content(name))), np.random.default_rng(1)
+    assert relaxation.cuts
+    oracle = FlowOracle(relaxation.relaxed)
+    centre = oracle.vector(relaxation._smooth.point)
+    points = [centre + size * rng.standard_normal(len(centre)) for size in [1e-4, 0.01, 1] * 4]
+    points = [np.maximum(point, oracle.lower) for point in points]
+    for (x, (at_x, slope)), (y, (at_y, _)) in itertools.permutations(
+        [(p, oracle(p)) for p in points], 2
+    ):
+        assert at_y <= at_x + slope @ (y - x) + 1e-7
+
+
+@pytest.mark.parametrize("seed", WITH_DEMAND)
+def test_no_bound_is_above_the_optimum(seed):
+    optimum = odd_optimum(seed)
+    if optimum == "infeasible":
+        with pytest.raises(tn.InfeasibleError):
+            tn.plan_network(graph_from(odd_network(seed)), max_iterations=3000)
+        return
+    city = city_from(odd_network(seed))
+    relaxation, board = strengthened(city, seed), Board(city.unit, 0.0)
+    board.raise_bound(relaxation.prove().bound)
+    branch(relaxation, board.bound, board, counted(15))
+    lp_value = highs_optimum(tn.build_model(graph_from(odd_network(seed))), relax=True)
+    assert 0.98 * lp_value <= board.bound * city.unit <= optimum * (1 + 1e-9)
+
+
+def test_cuts_cases_and_branching_each_raise_the_bound():
+    """On city15, a prototype's flow relaxation gave 1238.6, and a plan costs 1358.28."""
+    city = city_from(network_content("city15"))
+    plain = strengthened(city, splits=0).prove().bound * city.unit
+    assert plain == pytest.approx(1238.6, rel=0.01)
+    relaxation = strengthened(city, splits=0)
+    ascent.add_cuts(relaxation, 6, np.random.default_rng(0), counted(1))
+    relaxation.climb(ascent.WARM, ascent.SHARP, 400, counted(1e6))
+    with_cuts = relaxation.prove().bound * city.unit
+    relaxation, board = strengthened(city), Board(city.unit, 0.0)
+    with_cases = relaxation.prove().bound * city.unit
+    branch(relaxation, with_cases / city.unit, board, counted(600))
+    assert plain + 5 < with_cuts < with_cases - 5 < board.bound * city.unit - 10
+    assert 1280 <= board.bound * city.unit < 1358.28
+
+
+def test_demands_share_potentials_when_there_are_too_many(monkeypatch):
+    monkeypatch.setattr(relaxed, "MOST_POTENTIALS", 1)
+    city = city_from(network_content("city8"))
+    relaxation = strengthened(city)
+    assert len(relaxation.relaxed.sizes) < 8
+    assert LP_AND_OPTIMUM["city8"][0] <= relaxation.prove().bound * city.unit <= 877.18
+
+
+def test_multipliers_that_are_not_finite_prove_nothing():
+    oracle = FlowOracle(relaxed.relaxed_of(city_from(network_content("ring4"))))
+    assert oracle.prove(np.full(len(oracle.lower), np.nan)).bound == 0

@@ -1,0 +1,105 @@
+"""The search alone: its running totals against a plain recount, and the plans that it finds."""
+
+import itertools
+import math
+
+import numpy as np
+import pytest
+
+from pyomo_telenet.network.checking import plan_faults
+from pyomo_telenet.network.inspection import layout_of
+from pyomo_telenet.network.planner.board import Board
+from pyomo_telenet.network.planner.bound.relaxed import relaxed_of
+from pyomo_telenet.network.planner.city import city_of
+from pyomo_telenet.network.planner.routing import plan_of
+from pyomo_telenet.network.planner.search import strategy
+from pyomo_telenet.network.planner.search.annealer import Annealer
+from tests.support.cities import random_city
+from tests.support.paths import network_content
+from tests.support.planning import (
+    assert_valid,
+    counted,
+    exact_optimum,
+    graph_from,
+    network,
+    odd_network,
+    odd_optimum,
+)
+
+
+def searched(content, iterations, seed=0):
+    layout = layout_of(graph_from(content))
+    city, budget = city_of(layout), counted(iterations)
+    board = Board(city.unit, 0.0)
+    search = strategy.Search(city, board, np.random.default_rng(seed))
+    search.first_plan(None, budget.part(0.5))
+    search.improve(relaxed_of(city), budget)
+    plan = plan_of(layout, board.best.routing())
+    assert plan.cost <= board.cost * city.unit * (1 + 1e-9)
+    assert_valid(content, plan)
+    return plan
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_state_stays_true_through_hot_moves_and_undoing(seed):
+    layout = layout_of(graph_from(random_city(9, seed, odd=True)))
+    city = city_of(layout)
+    annealer, plans = Annealer(city, np.random.default_rng(seed)), 0
+    annealer.start(None, strategy.STRICT)
+    for _ in range(10):
+        annealer.run(strategy.REHEATED._replace(design_heat=30.0), 1)
+        annealer.run(strategy.FROZEN, 2)
+        routing, state = annealer.routing(annealer.snapshot()), annealer._state
+        loads = np.zeros(len(layout.fronts))
+        for (_, fronts), systems in routing.routes.items():
+            loads[list(fronts)] += systems
+        assert loads.tolist() == state.fronts["load"].tolist()
+        assert np.abs(state.fibres).sum(axis=0).tolist() == state.ducts["pairs"].tolist()
+        if annealer.cost < math.inf:
+            plan, plans = plan_of(layout, routing), plans + 1
+            assert plan_faults(layout, plan) == []
+            assert plan.cost == pytest.approx(annealer.cost * city.unit)
+    assert plans
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_it_comes_near_the_optimum_of_an_odd_network(seed):
+    if odd_network(seed)["demands"] and odd_optimum(seed) != "infeasible":
+        cost = searched(odd_network(seed), 150).cost
+        assert odd_optimum(seed) * (1 - 1e-9) <= cost <= 1.1 * odd_optimum(seed) + 1e-9
+
+
+def test_a_city_gets_a_better_plan_than_scip_finds_in_a_minute():
+    """That is 1364.28 for city15. For city30 it finds none, and HiGHS 7005.6."""
+    assert searched(network_content("city15"), 4000).cost < 1.01 * 1364.28
+    assert searched(network_content("city30"), 2000).cost < 4950
+
+
+def test_a_path_as_long_as_the_network():
+    names = [f"S{i}" for i in range(80)]
+    hops = [(pair, {}) for pair in itertools.pairwise(names)]
+    content = network(names, hops, hops, {("S0", "S79"): 1})
+    assert searched(content, 20).cost == pytest.approx(79 * (2 * (3 + 6 + 17) + 50 + 0.01))
+    content = network(names, hops, [(("S0", "S79"), {})], {("S0", "S79"): 1})
+    assert searched(content, 20).cost == pytest.approx(2 * (3 + 6 + 17) + 79 * 50.01)
+
+
+@pytest.mark.parametrize("systems", [1000, 1_000_003, 10**9])
+def test_any_load(systems):
+    pairs = [(ends, {}) for ends in ("AB", "BC", "AC")]
+    content = network("ABC", pairs, [*pairs, ("AC", {"kind": "C"})], {"AC": systems, "AB": 7})
+    # All on the front of kind C is a plan, with 16 more for the 7 systems.
+    by_hand = (systems / 64 + 1) * (2 * (48 + 24 + 13 + 36) + 50 / 6 + 0.01) + 160
+    assert searched(content, 100).cost <= 1.002 * by_hand
+
+
+def test_multimode_spares_are_used_and_not_exceeded():
+    ducts = [
+        ("AB", {"spare_multimode": 1}),
+        ("AC", {"spare_multimode": 1}),
+        ("BC", {"spare_multimode": 3}),
+    ]
+    content = network("ABC", ducts, [("AB", {"kind": "A"}), ("AB", {})], {"AB": 40})
+    plan = searched(content, 50)
+    assert plan.cost == pytest.approx(exact_optimum(content))
+    assert sum(row.pairs for row in plan.fibres if row.front == "A-B-A") <= 2
