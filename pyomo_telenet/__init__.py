@@ -17,6 +17,7 @@ from pyomo_telenet.common.errors import (
     PlanError,
     TelenetError,
 )
+from pyomo_telenet.common.importing import import_scipy_alone
 from pyomo_telenet.common.stopping import StopReason
 from pyomo_telenet.common.version import VERSION
 from pyomo_telenet.plugins.registration import register
@@ -93,6 +94,8 @@ else:
         if name in ("dual", "network"):
             return import_module(f"{__name__}.{name}")
         if name in _HOMES:
+            if name in ("plan_network", "solve", "structure"):
+                import_scipy_alone()
             return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 

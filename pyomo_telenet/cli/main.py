@@ -1,6 +1,7 @@
 """Parse the command line, run a command, and turn its errors into messages and exit codes."""
 
 import argparse
+import gc
 import logging
 import os
 import sys
@@ -14,6 +15,15 @@ from pyomo_telenet.common.version import VERSION
 
 _EXIT_CODES = """exit codes: 0 with an answer; 1 if there is none (no plan exists, none was found in
 time, or a plan is faulty); 2 for bad input; 130 after Ctrl-C"""
+
+
+def command_line() -> int:
+    """The process's entry point. Collecting the libraries' objects would add a second to a run."""
+    gc.set_threshold(200_000)
+    try:
+        return main()
+    finally:
+        gc.freeze()
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -6,6 +6,7 @@ from pyomo_telenet.cli.display import progress_display
 from pyomo_telenet.cli.exits import Exit
 from pyomo_telenet.cli.outputs import check_output
 from pyomo_telenet.common.errors import OptionError, PlanError
+from pyomo_telenet.common.importing import import_scipy_alone
 from pyomo_telenet.common.stopping import StopReason
 from pyomo_telenet.network.plan_file import read_plan
 from pyomo_telenet.network.planner.settings import Settings
@@ -25,7 +26,8 @@ def run(options: Namespace) -> Exit:
     if options.output is not None:
         check_output(options.output, options.network)
 
-    from pyomo_telenet.network.planner.planning import run_planner  # bad input need not load numba
+    import_scipy_alone()  # only now, so that bad input is reported at once
+    from pyomo_telenet.network.planner.planning import run_planner
 
     with progress_display(settings.seconds) as (observe, say):
         plan = run_planner(graph, settings, start, observe, say)
