@@ -49,10 +49,10 @@ def network(stations, ducts, fronts, demands, prices=PRICES):
     }
 
 
-def odd_network(seed, most_stations=4):
+def odd_network(seed):
     """Odd spares, prices and limits; loose pieces; many have no plan."""
     rng = random.Random(seed)
-    stations = "ABCDEFGH"[: rng.randint(3, most_stations)]
+    stations = "ABCD"[: rng.randint(3, 4)]
     pairs = [pair[:: rng.choice([1, -1])] for pair in combinations(stations, 2)]
     scale = rng.choice([1e-3, 1, 1, 1e4])
 
@@ -83,9 +83,9 @@ def odd_network(seed, most_stations=4):
 
 
 @cache
-def odd_optimum(seed, most_stations=4):
+def odd_optimum(seed):
     """By HiGHS on the thesis's model, which shares no code with the planner's compact one."""
-    return exact_optimum(odd_network(seed, most_stations))
+    return exact_optimum(odd_network(seed))
 
 
 def exact_optimum(content):

@@ -37,8 +37,7 @@ class Board:
 
     @property
     def is_closed(self) -> bool:
-        allowed = self.rel_gap * max(self.cost, 1 / self.unit)
-        return self.best is not None and self.cost - self.bound <= allowed
+        return self.best is not None and self.cost - self.bound <= self.rel_gap * self.cost
 
     def wants(self, cost: float) -> bool:
         return cost < self.cost * (1 - 1e-12)

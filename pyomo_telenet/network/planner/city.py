@@ -140,8 +140,12 @@ def _unit(stages: Records, duct_data: Records, fibre_weight: float) -> float:
     for_sale = duct_data[duct_data["max_cables"] > 0]
     pair_prices = for_sale["cable_cost"] / for_sale["cable_pairs"]
     pair = fibre_weight + (np.median(pair_prices) if len(for_sale) else 0.0)
-    prices = slopes(stages) + pair / stages["modularity"].max(axis=(1, 2))
-    return float(np.median(prices[prices > 0])) if prices.any() else 1.0
+    modules, fibre = slopes(stages), pair / stages["modularity"].max(axis=(1, 2))
+    if not modules.any():
+        return float(np.median(fibre)) or 1.0
+    # A price that is meant to forbid a purchase must not set the scale.
+    most = 3 * np.quantile(modules[modules > 0], 0.2, method="lower")
+    return float(min(np.median((modules + fibre)[modules > 0]), most))
 
 
 def _pairs(pairs: list[list[int]]) -> Indices:

@@ -1,6 +1,7 @@
 """Give the compact model to HiGHS: to close a small network's gap, or to settle feasibility."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -14,8 +15,11 @@ from pyomo_telenet.network.planner.budget import Budget
 from pyomo_telenet.network.planner.city import City
 from pyomo_telenet.network.planner.compact import CompactModel, column_estimate
 
-SMALL, LARGEST = 6500, 400_000  # columns
+SMALL, MEDIUM, LARGEST = 6500, 120_000, 400_000  # columns
+HEAVY_SHARE = 0.25
 NODES_AN_ITERATION = 0.2
+# The best known cost, as HiGHS sees it. A bound far below that is too coarse to count.
+CUTOFF, LARGEST_DROP = 1e4, 20.0
 # The search has done this work already.
 _NO_HEURISTICS = {
     "mip_heuristic_effort": 0.01,
@@ -29,9 +33,15 @@ def is_small(city: City) -> bool:
     return column_estimate(city) <= SMALL
 
 
+def suits_highs(city: City, shares: Vector) -> bool:
+    """Where many fronts need more pairs than the classes tell apart, its cuts do better."""
+    by_class = shares[: len(city.stages)].sum(axis=0)
+    return column_estimate(city) <= MEDIUM and by_class[-1] > HEAVY_SHARE * by_class[1:].sum()
+
+
 def close_gap(city: City, proof: Proof, board: Board, budget: Budget) -> None:
     """First with flows and fibres that may be split, which is quicker and nearly always enough."""
-    if budget.is_over:
+    if budget.is_over or board.best is None:
         return
     model, known = CompactModel(city), board.cost
     is_ruled_out = proof.by_class > known
@@ -39,18 +49,19 @@ def close_gap(city: City, proof: Proof, board: Board, budget: Budget) -> None:
         if len(kept := np.flatnonzero(~classes)):
             model.restrict(item, kept[0], kept[-1] if classes[-1] else math.inf)
     board.notes.put(
-        "The network is small: HiGHS now works on a compact model, without the "
+        "HiGHS now works on a compact model, without the "
         f"{(is_ruled_out & np.isfinite(proof.by_class)).sum()} choices that the bound rules out."
     )
     split, whole = model.program(whole=False), model.program()
     for program in split, whole:
-        if budget.is_over:
-            return
-        point = _improve(program, board, budget)
-        if point is not None and program is split:
-            point = _solve(_with_purchases(whole, split, point), budget, {})[1]
-        if point is not None:
-            _offer(model, whole, point, board)
+        known = math.inf
+        while board.cost < known / LARGEST_DROP and not budget.is_over:
+            known = board.cost
+            point = _improve(program, board, budget)
+            if point is not None and program is split:
+                point = _solve(_with_purchases(whole, split, point), budget, {})[1]
+            if point is not None:
+                _offer(model, whole, point, board)
 
 
 def seek_any_plan(city: City, board: Board, budget: Budget) -> bool:
@@ -60,23 +71,35 @@ def seek_any_plan(city: City, board: Board, budget: Budget) -> bool:
     board.notes.put("The search has no plan yet: HiGHS now looks for any, on a compact model.")
     model = CompactModel(city)
     program = model.program()
-    ending, point, _ = _solve(program, budget, {"mip_max_improving_sols": 1})
+    ending, point, _ = _solve(replace(program, cost=0 * program.cost), budget, {})
     if point is not None:
         _offer(model, program, point, board)
     return ending is Ending.infeasible
 
 
 def _improve(program: LinearProgram, board: Board, budget: Budget) -> Vector | None:
-    """HiGHS sees only plans below the cutoff, so its bound holds only up to there."""
+    """Seek plans below the best known. HiGHS's tolerances are absolute, so that sets the scale."""
     known = board.cost
-    options = {"mip_rel_gap": board.rel_gap / 2, "mip_abs_gap": 0.0}
-    if known < math.inf:
-        options |= {"objective_bound": known, **_NO_HEURISTICS}
-    ending, point, bound = _solve(program, budget, options, board, known)
-    if ending is Ending.infeasible and known < math.inf:
+    scale, is_too_dear = CUTOFF / known, program.cost > known
+    scaled = replace(
+        program,
+        cost=np.where(is_too_dear, 0.0, scale * program.cost),
+        upper=np.where(is_too_dear, 0.0, program.upper),
+    )
+
+    def note(bound: float) -> None:
+        if CUTOFF / LARGEST_DROP < bound < CUTOFF * (1 - 1e-6):
+            board.raise_bound(bound * (1 - 1e-7) / scale)
+
+    gaps = {"mip_rel_gap": board.rel_gap / 2, "mip_abs_gap": 0.0}
+    options = {"objective_bound": CUTOFF, **gaps, **_NO_HEURISTICS}
+    ending, point, bound = _solve(scaled, budget, options, note)
+    if ending is Ending.infeasible:
         board.raise_bound(known)
-    elif ending in (Ending.optimal, Ending.limit) and math.isfinite(bound):
-        board.raise_bound(min(bound, known))
+    elif ending is Ending.optimal and bound > CUTOFF / LARGEST_DROP:
+        board.raise_bound(min(bound / scale, known))
+    elif ending is Ending.limit:
+        note(bound)
     return point if point is not None and board.wants(program.objective(point)) else None
 
 
@@ -84,8 +107,7 @@ def _solve(
     program: LinearProgram,
     budget: Budget,
     options: dict[str, float],
-    board: Board | None = None,
-    cutoff: float = math.inf,
+    note: Callable[[float], None] = lambda _: None,
 ) -> tuple[Ending, Vector | None, float]:
     highs = Highs(program, budget.clock)
     highs.prefer(options)
@@ -93,8 +115,7 @@ def _solve(
         highs.prefer({"mip_max_nodes": int(min(1 + NODES_AN_ITERATION * budget.left, 1e9))})
 
     def watch(bound: float) -> bool:
-        if board is not None and math.isfinite(bound) and bound < cutoff * (1 - 1e-6):
-            board.raise_bound(bound)
+        note(bound)
         return budget.is_cut_off
 
     ending = highs.solve(math.inf if budget.is_counted else budget.left, watch)
@@ -109,6 +130,7 @@ def _with_purchases(whole: LinearProgram, split: LinearProgram, point: Vector) -
         whole,
         lower=np.where(split.integer, bought, whole.lower),
         upper=np.where(split.integer, bought, whole.upper),
+        cost=np.where(split.integer, 0.0, np.sign(whole.cost)),  # only fibres are left to pay for
     )
 
 

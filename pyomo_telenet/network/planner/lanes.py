@@ -14,7 +14,7 @@ from pyomo_telenet.network.planner.bound.relaxation import Relaxation
 from pyomo_telenet.network.planner.bound.relaxed import Relaxed, relaxed_of
 from pyomo_telenet.network.planner.budget import Budget
 from pyomo_telenet.network.planner.city import City
-from pyomo_telenet.network.planner.closing import close_gap, is_small, seek_any_plan
+from pyomo_telenet.network.planner.closing import close_gap, is_small, seek_any_plan, suits_highs
 from pyomo_telenet.network.planner.diagnosis import narrow_cut, no_single_cut, unreachable
 from pyomo_telenet.network.planner.routing import Routing
 from pyomo_telenet.network.planner.search.strategy import ROUND_WORK, Search, work_size
@@ -52,7 +52,10 @@ class Run:
 
         def prove(budget: Budget) -> None:
             proof = raise_bound(relaxation, self._board, random, budget)
-            branch(relaxation, proof.bound, self._board, budget)
+            if suits_highs(self._city, relaxation.shares):
+                close_gap(self._city, proof, self._board, budget)
+            else:
+                branch(relaxation, proof.bound, self._board, budget)
 
         return prove, partial(search.improve, relaxation.relaxed)
 

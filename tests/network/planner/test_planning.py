@@ -11,6 +11,7 @@ import pytest
 import pyomo_telenet as tn
 from pyomo_telenet.network.planner import closing, lanes, planning
 from pyomo_telenet.network.planner.routing import Routing
+from tests.support.cities import random_city
 from tests.support.networks import LP_AND_OPTIMUM, SMALL, graph_of
 from tests.support.paths import network_content
 from tests.support.peers import highs_optimum
@@ -44,6 +45,28 @@ def test_odd_networks_end_at_their_optimum_or_have_none(seed):
     plan = tn.plan_network(graph, workers=1 + seed % 3)
     assert plan.cost == plan.lower_bound == pytest.approx(odd_optimum(seed))
     assert_valid(odd_network(seed), plan)
+
+
+@pytest.mark.parametrize("price", [1e7, 1e12])
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_a_price_that_forbids_a_purchase_spoils_no_proof(seed, price):
+    content = random_city(4, seed)
+    for duct in content["ducts"]:
+        duct.update(spare_singlemode=3, max_cables=0)
+    optimum = exact_optimum(content)
+    for duct in content["ducts"]:
+        duct.update(max_cables=8, cable_cost=price)
+    plan = tn.plan_network(graph_from(content))
+    assert plan.cost == plan.lower_bound == pytest.approx(optimum)
+
+
+def test_a_gap_is_relative_however_small_the_prices():
+    graph = graph_of("ring4")
+    graph.graph["fibre_weight"] = 0
+    for data in [*graph.nodes.values(), *graph.edges.values()]:
+        data.update({key: 1e-6 * data[key] for key in ("cost", "cable_cost") if key in data})
+    plan = tn.plan_network(graph, rel_gap=0.1)
+    assert plan.lower_bound >= 0.9 * plan.cost >= 0.9 * 643e-6 * (1 - 1e-9)
 
 
 def test_the_log_says_that_highs_is_used(capsys):

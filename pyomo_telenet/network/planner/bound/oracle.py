@@ -52,6 +52,7 @@ class FlowOracle:
         slope = np.zeros(len(point))
         self._work.prices[:], self._work.chosen[:] = charges, 0
         value, size = evaluate(self._relaxed, self.parts(point), self._work, self.parts(slope))
+        size += 0.01 * np.abs(self.parts(point).message).sum()  # these cancel within the terms
         return value - ROUNDING * size, slope
 
     def parts(self, point: Vector) -> Multipliers:

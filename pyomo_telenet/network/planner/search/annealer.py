@@ -16,6 +16,7 @@ from pyomo_telenet.network.planner.search.state import REGIME, new_state
 
 SEARCHES_AN_ITERATION = 1000
 GUIDE_SHARE = 0.6  # of a front's rate comes from the relaxation, the rest from its modules
+DETOUR = 30.0  # in penalties
 LEAST_PROMISE, PROMISE_FACTOR = 0.1, 3.0
 
 
@@ -88,6 +89,15 @@ class Annealer:
         state = self._state
         state.fibres[:] = state.parcels["length"] = state.fronts["pairs"] = 0
         self._rebuild(regime, pairs)
+
+    def start_cautiously(self, regime: Regime) -> None:
+        """Route round the fronts for which no cable can be bought."""
+        fronts, city = self._state.fronts, self._state.city
+        is_limited = (city.front_dios[:, 0] < node_count(city.fronts)) | (fronts["can_grow"] == 0)
+        rates = fronts["rate"].copy()
+        fronts["rate"] += DETOUR * regime.penalty * is_limited
+        self.start(None, regime)
+        fronts["rate"] = rates
 
     def load(self, routing: Routing, regime: Regime) -> None:
         """Start from a routing, and route whatever it leaves out."""

@@ -10,7 +10,7 @@ from pyomo_telenet.network.planner.board import Best, Board
 from pyomo_telenet.network.planner.bound.dive import Diver
 from pyomo_telenet.network.planner.bound.relaxed import Relaxed
 from pyomo_telenet.network.planner.budget import Budget, between
-from pyomo_telenet.network.planner.city import City, distances, node_count
+from pyomo_telenet.network.planner.city import City, distances, item_costs, node_count
 from pyomo_telenet.network.planner.routing import Design, Routing
 from pyomo_telenet.network.planner.search.annealer import Annealer, Regime, Snapshot
 
@@ -28,7 +28,8 @@ FROZEN = Regime(route_heat=1e-5, design_heat=1e-5, penalty=1000.0)
 FIRST_WORK, DESIGN_WORK, POLISH_WORK, ROUND_WORK = 0.03, 0.55, 2.0, 25.0
 DISTRICT_WORK = 0.18  # for each front of the district
 # Shares of what is left of a round.
-RACE_SHARE, DISTRICT_SHARE, POLISH_SHARE = 0.3, 0.7, 0.5
+RACE_SHARE, DISTRICT_SHARE, POLISH_SHARE = 0.35, 0.65, 0.5
+HARVEST_EVERY = 0.25
 DISTRICT_SIZES = 4, 11
 HOTTEST = 8.0  # times the usual heat, where a district is the whole network
 HOPEFUL, DISTRICT_HEAT = 10.0, 1.0
@@ -51,6 +52,7 @@ class Search:
         self._board, self._random = board, random
         self._annealer = Annealer(city, random)
         self._size = work_size(city)
+        self._dearest = float(item_costs(city).max())
         self._smoothing = 0.0
         self._doing = "greedy"
         count, data = node_count(city.fronts), city.duct_data
@@ -64,15 +66,18 @@ class Search:
         self._doing = "greedy" if start is None else "start"
         self._annealer.load(start or Routing({}, {}), FROZEN._replace(penalty=STRICT.penalty))
         self._offer()
-        work = FIRST_WORK * self._size
+        work, frozen = FIRST_WORK * self._size, FROZEN
         while not budget.is_over:
-            part = budget.part(1.0, work)
+            part = budget.part(0.5, work)
             if start is None or self._board.best is None:
                 self._anneal(REHEATED, STRICT, part.fraction(0.8))
-            self._anneal(STRICT, FROZEN, part)
+            self._anneal(STRICT, frozen, part)
             if self._board.best is not None:
                 return
-            work *= 2
+            # Start again, away from fronts that can hardly grow, and buy whatever it takes.
+            work, frozen = 2 * work, FROZEN._replace(penalty=FROZEN.penalty + self._dearest)
+            self._annealer.start_cautiously(frozen)
+            self._offer()
 
     def improve(self, relaxed: Relaxed, budget: Budget) -> None:
         """Rounds that each begin afresh, until the budget is over."""
@@ -89,6 +94,7 @@ class Search:
             self._smoothing = 1.0
             best = self._race(diver, entries, part.fraction(RACE_SHARE))
             self._annealer.follow(best.design)
+            self._harvest(best, part)
             self._districts(best, part.fraction(DISTRICT_SHARE))
             self._polish(part.fraction(POLISH_SHARE))
             self._districts(self._entry(best.design), part.fraction(0.95))
@@ -115,7 +121,11 @@ class Search:
         annealer, random, current = self._annealer, self._random, best
         self._doing = "district"
         self._restore(best)
+        next_harvest = HARVEST_EVERY
         while not budget.is_over:
+            if budget.progress > next_harvest:
+                self._harvest(current, budget)
+                next_harvest += HARVEST_EVERY
             nearness = random.choice(self._nearness) * random.uniform(1, 1.5, len(self._nearness))
             size = min(int(random.integers(*DISTRICT_SIZES)), len(nearness))
             work = DISTRICT_WORK * annealer.focus(nearness <= np.sort(nearness)[size - 1])
@@ -132,6 +142,14 @@ class Search:
             self._restore(current)
         annealer.focus(None)
         self._restore(best)
+
+    def _harvest(self, entry: Entry, budget: Budget) -> None:
+        """Make a plan of a state, for a run that is cut short: a large one is overloaded."""
+        self._annealer.focus(None)
+        self._restore(entry)
+        if self._annealer.cost == math.inf:
+            self._anneal(STRICT, FROZEN, budget.part(0.05, FIRST_WORK * self._size))
+            self._restore(entry)
 
     def _polish(self, budget: Budget) -> None:
         """Let the small multiplexers become whole."""
