@@ -1,5 +1,6 @@
 """Everything that a reader might copy runs."""
 
+import inspect
 import json
 import re
 import shlex
@@ -7,9 +8,10 @@ import sys
 
 import pytest
 
+import pyomo_telenet as tn
 from models import assignment
 from pyomo_telenet.plugins.options import NAMES
-from tests.support.commands import PYOMO, pyomo_solve, run
+from tests.support.commands import PYOMO, TELENET, pyomo_solve, run
 from tests.support.paths import ROOT
 from tests.support.peers import highs_optimum
 
@@ -26,6 +28,12 @@ EXPECTED = {
 
 def code_in(page, language):
     return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+
+
+def run_commands(project, page):
+    lines = map(shlex.split, "".join(code_in(ROOT / "docs" / page, "sh")).splitlines())
+    programs = {"pyomo": PYOMO, "telenet": TELENET}
+    return "".join(run([*programs[name], *arguments], project) for name, *arguments in lines)
 
 
 @pytest.mark.parametrize("name", sorted(path.name for path in (ROOT / "examples").glob("*.*")))
@@ -48,9 +56,17 @@ def test_the_python_on_a_page(project, page):
 
 
 def test_the_commands_in_the_tutorial(project):
-    lines = "".join(code_in(ROOT / "docs" / "tutorial.md", "sh")).splitlines()
-    outputs = [pyomo_solve(project, *shlex.split(line)[2:]) for line in lines]
-    assert "Plan for city4" in outputs[0]
+    assert "Plan for city4" in run_commands(project, "tutorial.md")
+
+
+def test_the_commands_for_a_city(project):
+    assert "is a valid plan" in run_commands(project, "planner.md")
+
+
+def test_the_manual_lists_every_argument_of_the_planner():
+    page = (ROOT / "docs" / "planner.md").read_text(encoding="utf-8")
+    listed = re.findall(r"^\| `(\w+)` \|", page, re.MULTILINE)
+    assert {"graph", *listed} == set(inspect.signature(tn.plan_network).parameters)
 
 
 def test_the_manual_lists_every_option():

@@ -28,6 +28,7 @@ def plan():
 def test_the_main_job(name, tmp_path):
     lp_value, optimum = LP_AND_OPTIMUM[name]
     model = tn.build_model(graph_of(name))
+    model.lagrangian_heuristic = None  # the engine's own heuristics are on trial
 
     def is_good_enough(progress):
         near = progress.objective is not None and progress.objective <= 1.05 * optimum

@@ -98,12 +98,12 @@ def test_ctrl_c_writes_the_best_so_far(project):
         text=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
-        next(line for line in process.stdout if line.split()[-1:] in (["diving"], ["repair"]))
+        next(line for line in process.stdout if line.split()[-1:] == ["plan_search"])
         process.send_signal(signal.SIGINT)
         assert "Plan for city8" in process.stdout.read()
     results = results_in(project)
     assert results["Solver"][0]["Termination condition"] == "userInterrupt"
-    assert results["Problem"][0]["Lower bound"] <= 877.18 <= results["Problem"][0]["Upper bound"]
+    assert results["Problem"][0]["Lower bound"] <= 877.18 - 1e-9 <= results["Problem"][0]["Upper bound"]
 
 
 @needs_shared

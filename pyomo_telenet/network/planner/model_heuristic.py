@@ -11,6 +11,7 @@ import numpy as np
 from pyomo.common.collections import ComponentMap
 from pyomo.environ import value
 
+from pyomo_telenet.common.stopping import Clock
 from pyomo_telenet.network.equipment import SINGLEMODE
 from pyomo_telenet.network.layout import Duct, End, Layout
 from pyomo_telenet.network.plan import Plan
@@ -44,6 +45,16 @@ class _Recorder(Board):
         self.history.append(best)
 
 
+class _CallClock(Clock):
+    def __init__(self, call: HeuristicCall) -> None:
+        super().__init__(call.seconds_left)
+        self._call = call
+
+    @property
+    def remaining(self) -> float:
+        return self._call.seconds_left
+
+
 def search_model(call: HeuristicCall) -> None:
     layout = _as_edited(call.model, call.model._origin.layout)
     if not layout.demands:
@@ -56,7 +67,7 @@ def search_model(call: HeuristicCall) -> None:
     board = _Recorder(city.unit)
     work = work_size(city) * (FIRST_WORK if call.multipliers is None else 2 * ROUND_WORK)
     is_counted = call.seconds_left == math.inf
-    budget = Budget(call._clock, board.ended, work if is_counted else None).part(1.0, work)
+    budget = Budget(_CallClock(call), board.ended, work if is_counted else None).part(1.0, work)
     search = Search(city, board, np.random.default_rng(call.seed))
     search.first_plan(None, budget.part(0.5))
     if not budget.is_over:

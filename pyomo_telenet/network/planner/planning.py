@@ -20,7 +20,7 @@ from pyomo_telenet.network.planner.board import Best, Board
 from pyomo_telenet.network.planner.budget import Budget
 from pyomo_telenet.network.planner.city import city_of
 from pyomo_telenet.network.planner.lanes import Run
-from pyomo_telenet.network.planner.preparing import prepare
+from pyomo_telenet.network.planner.preparing import COMPILING, prepare
 from pyomo_telenet.network.planner.progress_lines import ProgressLines
 from pyomo_telenet.network.planner.routing import Routing, plan_of, routing_of
 from pyomo_telenet.network.planner.settings import Settings
@@ -84,7 +84,7 @@ def plan_network(
             lines.add(progress)
         return callback is not None and callback(progress)
 
-    plan = run_planner(graph, settings, start, observe, print if tee else logger.info)
+    plan = run_planner(graph, settings, start, observe, print if tee else _log)
     if lines is not None:
         lines.finish()
     return plan
@@ -122,6 +122,11 @@ def run_planner(
         finally:
             board.ended.set()
         return _checked_plan(layout, board, _stop_reason(board, budget, is_unwanted))
+
+
+def _log(note: str) -> None:
+    """A minute's silence would look like a hang, so compiling shows by default."""
+    logger.log(logging.WARNING if note == COMPILING else logging.INFO, "%s", note)
 
 
 def _take_start(layout: Layout, start: Plan, board: Board, say: Say) -> Routing:

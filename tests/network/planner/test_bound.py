@@ -12,7 +12,7 @@ from pyomo_telenet.network.limits import modules_needed
 from pyomo_telenet.network.planner.board import Board
 from pyomo_telenet.network.planner.bound import ascent, relaxed
 from pyomo_telenet.network.planner.bound.branching import branch
-from pyomo_telenet.network.planner.bound.levels_loop import CLASSES, levels_of
+from pyomo_telenet.network.planner.bound.levels_loop import CLASSES, EXACT_LEVELS, WIDENING, levels_of
 from pyomo_telenet.network.planner.bound.oracle import FlowOracle
 from pyomo_telenet.network.planner.bound.relaxation import Relaxation
 from pyomo_telenet.network.planner.city import city_of
@@ -53,8 +53,9 @@ def test_levels_are_those_of_the_plain_formula(seed):
         least = 0
         for capacity, cost, _, pairs in table[: first[-1]].tolist():
             assert (cost * city.unit, pairs) == pytest.approx(twin_needs(front, least))
-            top_cost, top_pairs = twin_needs(front, int(capacity))
-            assert top_cost == pytest.approx(cost * city.unit, rel=0.01 if least > 250 else 1e-9)
+            top_pairs = twin_needs(front, int(capacity))[1]
+            reach = capacity if least < EXACT_LEVELS else max(least, capacity / WIDENING - 1)
+            assert twin_needs(front, int(reach))[0] == pytest.approx(cost * city.unit)
             assert min(top_pairs, CLASSES - 1) == min(pairs, CLASSES - 1)
             least = int(capacity) + 1
 

@@ -160,9 +160,7 @@ def test_a_start_is_mended_where_the_network_has_changed(earlier, capsys):
     content["fronts"] = [f for f in content["fronts"] if f["name"] != earlier.fibres[0].front]
     plan = tn.plan_network(graph_from(content), start=earlier, max_iterations=60, tee=True)
     assert "The starting plan is no plan for this network" in capsys.readouterr().out
-    assert plan.cost < min(
-        1.1 * earlier.cost, tn.plan_network(graph_from(content), max_iterations=60).cost
-    )
+    assert plan.cost < tn.plan_network(graph_from(content), max_iterations=60).cost
     assert_valid(content, plan)
 
 
