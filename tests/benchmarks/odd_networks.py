@@ -41,8 +41,7 @@ def main(wanted):
             return print(dict(outcomes))
         if (content := odd_network(seed))["demands"]:
             outcomes[result := outcome(content)] += 1
-            if result.startswith(("WRONG", "open")):
-                print(seed, result, flush=True)
+            print(seed, result, file=sys.stderr, flush=True)
     return None
 
 

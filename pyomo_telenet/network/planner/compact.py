@@ -14,7 +14,6 @@ from pyomo_telenet.network.flows import paths_in
 from pyomo_telenet.network.planner.city import City, Links, can_grow, most_pairs, node_count
 from pyomo_telenet.network.planner.routing import Routing
 
-Terms = Iterable[tuple[int, float]]
 Arc = tuple[int, int, int, int]  # tail, head, edge and column
 
 
@@ -34,8 +33,10 @@ class CompactModel:
         self._flows = {s: self._arcs(city.fronts, everywhere, s, -1, 0.0) for s in self._sinks}
         loads = defaultdict(list)
         for source, arcs in self._flows.items():
-            wanted = {sink: [(-1, systems)] for sink, (_, systems) in self._sinks[source].items()}
-            self._add_balance(arcs, source, wanted)
+            inflows = _inflows(arcs, source)
+            for station in sorted(inflows.keys() | self._sinks[source].keys()):
+                _, systems = self._sinks[source].get(station, (None, 0))
+                self._rows.append((inflows[station], systems, systems))
             for _, _, front, column in arcs:
                 loads[front].append((column, 1.0))
         # The new pairs of each front, then the cables of each duct.
@@ -64,15 +65,13 @@ class CompactModel:
             wanted = {sink: systems for sink, (_, systems) in self._sinks[source].items()}
             for sink, fronts, systems in paths_in(flow, source, wanted):
                 demand = self._sinks[source][sink][0]
-                routes[
-                    demand, fronts if city.demand_ends[demand, 0] == source else fronts[::-1]
-                ] += systems
+                is_forward = city.demand_ends[demand, 0] == source
+                routes[demand, fronts if is_forward else fronts[::-1]] += systems
         fibres: Counter[tuple[int, int]] = Counter()
         for front, arcs in self._fibres.items():
             for tail, _, duct, column in arcs:
-                fibres[front, duct] += amounts[column] * (
-                    1 if tail == city.ducts.ends[duct, 0] else -1
-                )
+                sign = 1 if tail == city.ducts.ends[duct, 0] else -1
+                fibres[front, duct] += sign * amounts[column]
         return Routing(dict(routes), {key: pairs for key, pairs in fibres.items() if pairs})
 
     def _column(self, cost: float, upper: float) -> int:
@@ -94,20 +93,6 @@ class CompactModel:
             if head != source and tail != sink
         ]
 
-    def _add_balance(
-        self, arcs: list[Arc], source: int, wanted: dict[int, list[tuple[int, int]]]
-    ) -> None:
-        """What a node wants is a column's value, or for column -1 a constant."""
-        terms: dict[int, list[tuple[int, float]]] = defaultdict(list, {node: [] for node in wanted})
-        for tail, head, _, column in arcs:
-            terms[tail].append((column, -1.0))
-            terms[head].append((column, 1.0))
-        for node, own in terms.items():
-            if node != source:
-                constant = sum(amount for column, amount in wanted.get(node, []) if column < 0)
-                own += [(column, -amount) for column, amount in wanted.get(node, []) if column >= 0]
-                self._rows.append((own, constant, constant))
-
     def _add_modules(self, front: int, flows: list[tuple[int, float]]) -> int:
         chains = Counter(
             tuple(stage for stage in chain if stage[0])
@@ -119,10 +104,8 @@ class CompactModel:
             sum(ends * chain[-1][2] for chain, ends in chains.items()), self._total
         )
         for chain, ends in chains.items():  # ends that are alike share their variables
-            counts = [
-                *(self._purchase(ends * cost, self._total) for _, _, cost in chain[:-1]),
-                pairs,
-            ]
+            counts = [self._purchase(ends * cost, self._total) for _, _, cost in chain[:-1]]
+            counts.append(pairs)
             for (size, spare, _), count in zip(chain, counts, strict=True):
                 self._rows.append(([(load, 1.0), (count, -size)], -math.inf, spare))
             for (lower, below), (upper, count) in pairwise(zip(chain, counts, strict=True)):
@@ -139,13 +122,25 @@ class CompactModel:
             is_alike = city.ducts.ends[:, 0] // stations == source // stations
             ducts = np.flatnonzero(is_alike & has_room & may_grow[front]).tolist()
             fibres[front] = self._arcs(city.ducts, ducts, source, sink, city.fibre_weight)
-            self._add_balance(fibres[front], source, {sink: [(self._counts[front], 1)]})
+            inflows = _inflows(fibres[front], source)
+            inflows[sink].append((self._counts[front], -1.0))
+            self._rows += [(terms, 0.0, 0.0) for terms in inflows.values()]
             for _, _, duct, column in fibres[front]:
                 used[duct].append((column, 1.0))
         for duct, (spare, cable_pairs, cost, most) in enumerate(city.duct_data.tolist()):
             self._counts.append(self._purchase(cost, most))
             self._rows.append(([*used[duct], (self._counts[-1], -cable_pairs)], -math.inf, spare))
         return fibres
+
+
+def _inflows(arcs: list[Arc], source: int) -> dict[int, list[tuple[int, float]]]:
+    """The terms of what enters less what leaves, at each node but the source."""
+    terms = defaultdict(list)
+    for tail, head, _, column in arcs:
+        terms[tail].append((column, -1.0))
+        terms[head].append((column, 1.0))
+    terms.pop(source, None)
+    return terms
 
 
 def _by_source(city: City) -> dict[int, dict[int, tuple[int, int]]]:

@@ -12,7 +12,12 @@ from pyomo_telenet.network.limits import modules_needed
 from pyomo_telenet.network.planner.board import Board
 from pyomo_telenet.network.planner.bound import ascent, relaxed
 from pyomo_telenet.network.planner.bound.branching import branch
-from pyomo_telenet.network.planner.bound.levels_loop import CLASSES, EXACT_LEVELS, WIDENING, levels_of
+from pyomo_telenet.network.planner.bound.levels_loop import (
+    CLASSES,
+    EXACT_LEVELS,
+    WIDENING,
+    levels_of,
+)
 from pyomo_telenet.network.planner.bound.oracle import FlowOracle
 from pyomo_telenet.network.planner.bound.relaxation import Relaxation
 from pyomo_telenet.network.planner.city import city_of

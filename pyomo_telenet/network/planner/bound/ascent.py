@@ -17,8 +17,8 @@ WARM = Pace(softness=0.06, width=0.05, step=0.025, price_step=0.01)
 SHARP = Pace(softness=0.003, width=0.005, step=0.0015, price_step=0.001)
 FIRST_STEPS, ROUND_STEPS, LAST_STEPS = 300, 100, 500
 CUT_ROUNDS, LARGEST_SET = 3, 6
-# A round splits a case for each station. Rounds end when they would leave time for fewer nodes of
-# the tree than this, or fewer than one for so many stations, as branching gains less in a city.
+# A round splits a case for each station. Rounds end when they would leave the tree time for fewer
+# nodes than this divided by the stations: the larger the city, the less branching gains.
 LEAST_NODES_BY_STATIONS = 4000
 STATIONS_A_CASE = 5  # a small network gains more from branching
 # Memory: the potentials are held eight times over.

@@ -1,4 +1,4 @@
-"""The relaxed problem and its multipliers. docs/planner.md states the relaxation."""
+"""The relaxed problem and its multipliers. docs/planner-methods.md states the relaxation."""
 
 from typing import Any, NamedTuple
 

@@ -29,10 +29,11 @@ FIRST_WORK, DESIGN_WORK, POLISH_WORK, ROUND_WORK = 0.03, 0.55, 2.0, 25.0
 DISTRICT_WORK = 0.18  # for each front of the district
 # Shares of what is left of a round.
 RACE_SHARE, DISTRICT_SHARE, POLISH_SHARE = 0.35, 0.65, 0.5
-HARVEST_EVERY = 0.25
+HARVEST_EVERY = 0.25  # of the time for districts
 DISTRICT_SIZES = 4, 11
 HOTTEST = 8.0  # times the usual heat, where a district is the whole network
-HOPEFUL, DISTRICT_HEAT = 10.0, 1.0
+HOPEFUL = 10.0  # a district that is this much worse is not cooled any further
+DISTRICT_HEAT = 1.0  # the temperature at which a worse district is kept
 LONGEST_CALL = 4.0  # iterations
 
 
@@ -144,7 +145,7 @@ class Search:
         self._restore(best)
 
     def _harvest(self, entry: Entry, budget: Budget) -> None:
-        """Make a plan of a state, for a run that is cut short: a large one is overloaded."""
+        """Make a plan of a state, for a run that is cut short. Most have some overload."""
         self._annealer.focus(None)
         self._restore(entry)
         if self._annealer.cost == math.inf:
