@@ -76,7 +76,7 @@ def _run(
     if _is_plainly_infeasible(original):
         return StopReason.infeasible
     program = decomposition.program
-    if settings.heuristics and settings.own_heuristic is not None:
+    if settings.heuristics:
         run_first(settings, program, record, clock)
     beginning = begin(original, partition.coupling, settings, clock)
     blocks = BlockSet(program, decomposition.blocks, partition.singletons, loaders, clock)

@@ -13,7 +13,7 @@ from pyomo_telenet.network.checking import plan_faults
 from pyomo_telenet.network.flows import paths_in
 from pyomo_telenet.network.layout import Layout
 from pyomo_telenet.network.model import Origin
-from pyomo_telenet.network.plan import Cables, Fibres, Modules, Plan, Route
+from pyomo_telenet.network.plan import Cables, Fibres, Modules, Plan, Route, total_cost
 from pyomo_telenet.plugins.relaxation import relaxation_of
 
 WHOLE = 1e-4  # wider than the integer tolerance of any solver; the plan is checked after rounding
@@ -41,10 +41,7 @@ def extract_plan(model: Any, lower_bound: float | None = None) -> Plan:
         if (count := _whole(laid))
     )
     fibres = tuple(_fibres(model, layout))
-    hops = sum(row.pairs * (len(row.path) - 1) for row in fibres)
-    bought: list[Modules | Cables] = [*modules, *cables]
-    costs = [row.count * (row.unit_cost or 0) for row in bought]
-    cost = float(f"{math.fsum([*costs, hops * value(model.fibre_weight)]):.15g}")
+    cost = total_cost([*modules, *cables], fibres, value(model.fibre_weight))
     plan = Plan(
         network=layout.name,
         cost=cost,

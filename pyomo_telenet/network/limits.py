@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from pyomo_telenet.network.equipment import SINGLEMODE
-from pyomo_telenet.network.layout import End, Layout, Node
+from pyomo_telenet.network.layout import End, Front, Layout, Node
 
 
 class Limits(NamedTuple):
@@ -22,11 +22,8 @@ def limits_of(layout: Layout) -> Limits:
     modules: dict[Node, int] = {}
     pairs = {}
     for front in layout.fronts:
-        for end in front.ends:
-            modules |= modules_needed(end, load)
-        # ELOs are bought in pairs, so the needier end decides for both.
-        pairs[front.name] = max(modules[end.elo] for end in front.ends)
-        modules |= {end.elo: pairs[front.name] for end in front.ends}
+        modules |= front_modules(front, load)
+        pairs[front.name] = modules[front.ends[0].elo]
 
     singlemode = sum(pairs[front.name] for front in layout.fronts if front.fibre == SINGLEMODE)
     cables = {}
@@ -34,6 +31,13 @@ def limits_of(layout: Layout) -> Limits:
         needed = _units(singlemode - duct.spare, duct.cable_pairs)
         cables[duct.stations] = needed if duct.max_cables is None else min(needed, duct.max_cables)
     return Limits(modules, pairs, cables)
+
+
+def front_modules(front: Front, load: int) -> dict[Node, int]:
+    """The fewest at both ends. ELOs are bought in pairs, so the needier end decides for both."""
+    counts = modules_needed(front.ends[0], load) | modules_needed(front.ends[1], load)
+    pairs = max(counts[end.elo] for end in front.ends)
+    return counts | {end.elo: pairs for end in front.ends}
 
 
 def modules_needed(end: End, load: int) -> dict[Node, int]:

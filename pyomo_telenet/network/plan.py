@@ -1,6 +1,7 @@
 """A plan: what to buy, where its fibres run, and how each demand is carried."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -49,6 +50,15 @@ class Route(_Record):
     end: str
     systems: int
     fronts: tuple[str, ...]
+
+
+def total_cost(
+    bought: Iterable[Modules | Cables], fibres: Iterable[Fibres], fibre_weight: float
+) -> float:
+    """Without the last digits' noise, so that 643.05 is written as such."""
+    costs = [row.count * (row.unit_cost or 0) for row in bought]
+    hops = sum(row.pairs * (len(row.path) - 1) for row in fibres)
+    return float(f"{math.fsum([*costs, hops * fibre_weight]):.15g}")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

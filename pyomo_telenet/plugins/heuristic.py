@@ -10,7 +10,6 @@ import numpy as np
 from pyomo.core.base.var import VarData
 
 from pyomo_telenet.common.errors import ModelError, OracleError
-from pyomo_telenet.common.stopping import Clock
 from pyomo_telenet.decomposition.heuristics.own import Occasion, OwnHeuristic
 from pyomo_telenet.plugins.coupling import SplitModel
 from pyomo_telenet.plugins.multipliers import Multipliers
@@ -27,15 +26,14 @@ class HeuristicCall:
         seed: for random choices. It differs from call to call.
     """
 
-    def __init__(self, split: SplitModel, occasion: Occasion, clock: Clock) -> None:
+    def __init__(self, split: SplitModel, occasion: Occasion) -> None:
         self.model, self.seed = split.model, occasion.seed
-        self._split, self._occasion, self._run_clock = split, occasion, clock
-        self._clock = occasion.clock
+        self._split, self._occasion = split, occasion
 
     @property
     def seconds_left(self) -> float:
         """For this call. Infinite without a time limit, and 0 after Ctrl-C."""
-        return self._clock.remaining
+        return self._occasion.clock.remaining
 
     @property
     def objective(self) -> float | None:
@@ -80,14 +78,14 @@ class HeuristicCall:
 
     def untimed(self) -> AbstractContextManager[None]:
         """A context for work such as compiling, which the time limit is not to count."""
-        return self._run_clock.paused(self._clock)
+        return self._occasion.run_clock.paused(self._occasion.clock)
 
 
-def own_heuristic(split: SplitModel, clock: Clock) -> OwnHeuristic | None:
+def own_heuristic(split: SplitModel) -> OwnHeuristic | None:
     function: Callable[[HeuristicCall], object] | None = getattr(split.model, ATTRIBUTE, None)
     if function is None or hasattr(function, "ctype"):  # a component may have that name
         return None
     if not callable(function):
         raise ModelError(f"The model's {ATTRIBUTE!r} must be a function, not {function!r:.60}.")
     name = getattr(function, "__name__", "heuristic")
-    return OwnHeuristic(name, lambda occasion: function(HeuristicCall(split, occasion, clock)))
+    return OwnHeuristic(name, lambda occasion: function(HeuristicCall(split, occasion)))

@@ -56,7 +56,7 @@ def run(model: Any, options: Options) -> Run:
     clock = Clock(options.time_limit)
     split = split_model(model, options.coupling, options.blocks)
     form, choice = split.form, options.block_solver
-    settings, loaders = _settings(split, options, clock), _loaders(split, options, clock)
+    settings, loaders = _settings(split, options), _loaders(split, options, clock)
     # A user's function is asked about every block: it may know more than the matrix shows.
     decomposition = prepare(
         form.program, split.partition, kernels=choice == "auto", twins=not callable(choice)
@@ -86,7 +86,7 @@ def run(model: Any, options: Options) -> Run:
     return Run(result, form)
 
 
-def _settings(split: SplitModel, options: Options, clock: Clock) -> Settings:
+def _settings(split: SplitModel, options: Options) -> Settings:
     relaxation = relaxation_of(split.model)
     earlier = None
     if relaxation is not None and isinstance(options.start, str) and options.start == "auto":
@@ -100,7 +100,7 @@ def _settings(split: SplitModel, options: Options, clock: Clock) -> Settings:
         start=start if isinstance(start, str) else start_vector(split, start),  # type: ignore[arg-type]
         earlier_multipliers=earlier,
         heuristics=options.heuristics,
-        own_heuristic=own_heuristic(split, clock),
+        own_heuristic=own_heuristic(split),
         max_evaluations=options.max_evaluations,
         rel_gap=options.rel_gap,
         target_bound=None if target is None else split.form.sign * target,

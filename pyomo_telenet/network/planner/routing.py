@@ -1,6 +1,5 @@
 """What the planner's parts hand to each other: designs, and routings that become plans."""
 
-import math
 from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
@@ -10,8 +9,8 @@ from pyomo_telenet.common.arrays import Indices, Vector
 from pyomo_telenet.network.equipment import SINGLEMODE
 from pyomo_telenet.network.flows import paths_in
 from pyomo_telenet.network.layout import Front, Layout
-from pyomo_telenet.network.limits import modules_needed
-from pyomo_telenet.network.plan import Cables, Fibres, Modules, Plan, Route
+from pyomo_telenet.network.limits import front_modules
+from pyomo_telenet.network.plan import Cables, Fibres, Modules, Plan, Route, total_cost
 from pyomo_telenet.network.planner.city import all_ducts
 
 
@@ -50,18 +49,15 @@ def plan_of(layout: Layout, routing: Routing) -> Plan:
     fibres: list[Fibres] = []
     for number in sorted(load):
         front = layout.fronts[number]
-        counts = _counts(front, load[number])
+        counts = front_modules(front, load[number])
         modules += _modules(front, counts)
         start, end = front.stations
         for _, stations, pairs in paths_in(arcs[number], start, {end: counts[front.ends[0].elo]}):
             fibres.append(Fibres(front=front.name, path=(start, *stations), pairs=pairs))
     cables = list(_cables(layout, fibres))
-    bought: list[Modules | Cables] = [*modules, *cables]
-    costs = [row.count * (row.unit_cost or 0) for row in bought]
-    hops = sum(row.pairs * (len(row.path) - 1) for row in fibres)
     return Plan(
         network=layout.name,
-        cost=float(f"{math.fsum([*costs, hops * layout.fibre_weight]):.15g}"),
+        cost=total_cost([*modules, *cables], fibres, layout.fibre_weight),
         modules=tuple(modules),
         cables=tuple(cables),
         fibres=tuple(fibres),
@@ -115,12 +111,6 @@ def _simple_path(layout: Layout, numbers: dict[str, int], route: Route) -> tuple
         first_visit = stations.index(stations[-1])
         del stations[first_visit + 1 :], path[first_visit:]
     return tuple(path) if stations[-1] == route.end else ()
-
-
-def _counts(front: Front, load: int) -> dict[str | int, int]:
-    counts = modules_needed(front.ends[0], load) | modules_needed(front.ends[1], load)
-    pairs = max(counts[end.elo] for end in front.ends)
-    return counts | {end.elo: pairs for end in front.ends}
 
 
 def _modules(front: Front, counts: dict[str | int, int]) -> Iterator[Modules]:
