@@ -103,11 +103,7 @@ def test_ctrl_c_writes_the_best_so_far(project):
         assert "Plan for city8" in process.stdout.read()
     results = results_in(project)
     assert results["Solver"][0]["Termination condition"] == "userInterrupt"
-    assert (
-        results["Problem"][0]["Lower bound"]
-        <= 877.18 - 1e-9
-        <= results["Problem"][0]["Upper bound"]
-    )
+    assert results["Problem"][0]["Lower bound"] <= 877.18 <= results["Problem"][0]["Upper bound"]
 
 
 @needs_shared
