@@ -27,6 +27,7 @@ __version__ = VERSION
 __all__ = [
     "BlockProblem",
     "BlockSolution",
+    "Candidate",
     "HeuristicCall",
     "InfeasibleError",
     "ModelError",
@@ -44,14 +45,17 @@ __all__ = [
     "Structure",
     "TelenetError",
     "build_model",
+    "detect",
     "dual",
     "extract_plan",
     "network",
     "plan_network",
+    "read_model",
     "read_network",
     "read_plan",
     "solve",
     "structure",
+    "write_dec",
 ]
 
 if TYPE_CHECKING:
@@ -65,6 +69,9 @@ if TYPE_CHECKING:
     from pyomo_telenet.network.planner.planning import plan_network
     from pyomo_telenet.network.reading import read_network
     from pyomo_telenet.plugins.callable_blocks import BlockProblem
+    from pyomo_telenet.plugins.detection import Candidate, detect
+    from pyomo_telenet.plugins.files.dec_writing import write_dec
+    from pyomo_telenet.plugins.files.models import read_model
     from pyomo_telenet.plugins.heuristic import HeuristicCall
     from pyomo_telenet.plugins.relaxed_point import RelaxedPoint
     from pyomo_telenet.plugins.result import Result
@@ -74,6 +81,7 @@ else:
     _HOMES = {
         "BlockProblem": "plugins.callable_blocks",
         "BlockSolution": "blocks.solver",
+        "Candidate": "plugins.detection",
         "HeuristicCall": "plugins.heuristic",
         "Plan": "network.plan",
         "Progress": "decomposition.outcome",
@@ -82,19 +90,22 @@ else:
         "Status": "decomposition.outcome",
         "Structure": "plugins.structure",
         "build_model": "network.model",
+        "detect": "plugins.detection",
         "extract_plan": "network.extraction",
         "plan_network": "network.planner.planning",
+        "read_model": "plugins.files.models",
         "read_network": "network.reading",
         "read_plan": "network.plan_file",
         "solve": "plugins.solving",
         "structure": "plugins.structure",
+        "write_dec": "plugins.files.dec_writing",
     }
 
     def __getattr__(name: str) -> Any:
         if name in ("dual", "network"):
             return import_module(f"{__name__}.{name}")
         if name in _HOMES:
-            if name in ("plan_network", "solve", "structure"):
+            if name in ("detect", "plan_network", "read_model", "solve", "structure", "write_dec"):
                 import_scipy_alone()
             return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

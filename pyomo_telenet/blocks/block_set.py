@@ -3,14 +3,15 @@
 import logging
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from pyomo_telenet.blocks.guard import BlockAnswer, GuardedBlock
 from pyomo_telenet.blocks.kernels.batches import Match, batches_of
-from pyomo_telenet.blocks.kernels.kernel import starts_of
-from pyomo_telenet.blocks.parts import Part
+from pyomo_telenet.blocks.kernels.kernel import Sweep, starts_of
+from pyomo_telenet.blocks.parts import Part, twin_sources
 from pyomo_telenet.blocks.singletons import Singletons
 from pyomo_telenet.blocks.solver import Loader
 from pyomo_telenet.common.arrays import Indices, Mask, Vector
@@ -65,23 +66,17 @@ class BlockSet:
         self._blocks, self._loaders, self._clock = blocks, loaders, clock
         self._columns = [part.columns for part in blocks.parts]
         count = len(self._columns)
-        self._is_first = blocks.twin == np.arange(count)
         self._order = np.concatenate([*self._columns, np.zeros(0, dtype=np.intp)])
         self._starts = starts_of(self._columns)[:-1]
-        self._source = np.arange(program.column_count)  # the variable whose value each one takes
-        for number in np.flatnonzero(~self._is_first):
-            self._source[self._columns[number]] = self._columns[blocks.twin[number]]
-
-        own = [
-            m if first else None for m, first in zip(blocks.matches, self._is_first, strict=True)
-        ]
-        self._batches = batches_of(own, self._columns, clock)
-        self._declines = np.array(
-            [MOST_DECLINES if found is None else 0 for found in own], dtype=int
-        )
+        self._set_twins(blocks.twin, program.column_count)
+        self._has_twins = not self._is_first.all()
+        self._batches = batches_of(blocks.matches, self._columns, clock)
+        self.has_kernel = np.array([found is not None for found in blocks.matches], dtype=bool)
+        self._declines = np.where(self.has_kernel, 0, MOST_DECLINES)
         self._guarded: dict[int, GuardedBlock] = {}
 
         self._cost = np.full(len(self._order), np.nan)
+        self._lower, self._upper = program.lower.copy(), program.upper.copy()
         self._point = program.snap(np.zeros(program.column_count))
         self._ray = np.zeros(program.column_count)
         self._bounds = np.full(count, -math.inf)
@@ -98,10 +93,24 @@ class BlockSet:
                 *(len(failed), len(self._columns), *next(iter(failed.items()))),
             )
 
+    def restrict(self, lower: Vector, upper: Vector) -> None:
+        """Solve within these bounds from now on. Blocks stay twins only while theirs agree."""
+        self.singletons.restrict(lower[self._singleton_columns], upper[self._singleton_columns])
+        changed = self._any_by_block(((lower != self._lower) | (upper != self._upper))[self._order])
+        self._lower[:], self._upper[:] = lower, upper
+        if self._has_twins:
+            before = self.twin
+            self._set_twins(self._twins_within_bounds(), len(lower))
+            changed |= self.twin != before
+        self._time_given[changed], self._has_point[changed] = 0.0, False
+        self._declines[changed & self.has_kernel] = 0
+        for number in [number for number in self._guarded if changed[number]]:
+            self._guarded.pop(number).close()
+            self._ray[self._columns[number]] = 0.0
+
     def minimize(self, cost: Vector, patience: Patience) -> Minimum:
         ordered = cost[self._order]
-        if len(ordered):
-            self._time_given[np.logical_or.reduceat(ordered != self._cost, self._starts)] = 0.0
+        self._time_given[self._any_by_block(ordered != self._cost)] = 0.0
         self._cost = ordered
         due = self._is_first & (self._time_given < patience.seconds)
         if self._batches:
@@ -112,7 +121,7 @@ class BlockSet:
 
         alone = self.singletons.solve(cost[self._singleton_columns])
         self._point[self._singleton_columns] = alone.point
-        twin, bounds = self._blocks.twin, self._bounds[self._blocks.twin]
+        twin, bounds = self.twin, self._bounds[self.twin]
         infeasible = not self.singletons.is_feasible or bounds.max(initial=0.0) == math.inf
         bound = math.inf if infeasible else float(bounds.sum()) + alone.bound
         return Minimum(
@@ -123,21 +132,28 @@ class BlockSet:
             ray=self._joint_ray(cost, alone.unbounded) if bound == -math.inf else None,
         )
 
+    def run_kernels(self, sweep: Sweep) -> None:
+        """The kernels alone, on the caller's arrays and without any bookkeeping."""
+        for batch in self._batches:
+            batch.solve(sweep)
+
     def _solve_by_kernels(self, cost: Vector, due: Mask) -> None:
         """Clear `due` for the blocks that they solve."""
         wanted = due & (self._declines < MOST_DECLINES)
-        self._declines += wanted
-        for batch in self._batches:
-            solved = batch.solve(cost, wanted, self._point, self._bounds)
-            due[solved], self._declines[solved] = False, 0
-            self._time_given[solved], self._has_point[solved] = math.inf, True
-        if self._guarded:  # a general solver may have left a ray in a block that is now bounded
-            for number in self._guarded.keys() & set(np.flatnonzero(wanted & ~due).tolist()):
+        left = wanted.copy()
+        self.run_kernels(Sweep(cost, self._lower, self._upper, self._point, self._bounds, left))
+        solved = wanted & ~left
+        self._declines += left
+        due[solved], self._declines[solved] = False, 0
+        self._time_given[solved], self._has_point[solved] = math.inf, True
+        for number in self._guarded:  # it may have left a ray in a block that is now bounded
+            if solved[number]:
                 self._ray[self._columns[number]] = 0.0
 
     def _solve(self, number: int, cost: Vector, patience: Patience) -> BlockAnswer:
-        program = self._blocks.programs[number]
+        program, columns = self._blocks.programs[number], self._columns[number]
         if number not in self._guarded:
+            program = replace(program, lower=self._lower[columns], upper=self._upper[columns])
             self._guarded[number] = GuardedBlock(number, program, self._loaders, self._clock)
         seconds = max(patience.seconds, float(self._time_needed[number]))
         while (answer := self._guarded[number].solve(cost, seconds)).is_blind:
@@ -147,6 +163,21 @@ class BlockSet:
         self._time_given[number] = math.inf if answer.is_final else seconds
         self.work += 2e-4 + 1e-6 * program.matrix.nnz + 1e-5 * np.count_nonzero(program.integer)
         return answer
+
+    def _any_by_block(self, ordered: Mask) -> Mask:
+        return np.logical_or.reduceat(ordered, self._starts) if len(ordered) else ordered
+
+    def _twins_within_bounds(self) -> Indices:
+        first: dict[tuple[int, bytes, bytes], int] = {}
+        keys = [
+            (kind, self._lower[columns].tobytes(), self._upper[columns].tobytes())
+            for kind, columns in zip(self._blocks.twin.tolist(), self._columns, strict=True)
+        ]
+        return np.array([first.setdefault(key, k) for k, key in enumerate(keys)], dtype=np.intp)
+
+    def _set_twins(self, twin: Indices, variable_count: int) -> None:
+        self.twin, self._is_first = twin, twin == np.arange(len(twin))
+        self._source = twin_sources(self._blocks.parts, twin, variable_count)
 
     def _keep(self, number: int, answer: BlockAnswer) -> None:
         columns = self._columns[number]

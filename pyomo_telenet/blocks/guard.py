@@ -45,7 +45,7 @@ class GuardedBlock:
         self._clock = clock
         self._rays: RayFinder | None = None
         self._point: Vector | None = None
-        self._is_uneven = _has_uneven_row(program)
+        self._is_uneven = has_uneven_row(program)
 
     def close(self) -> None:
         while self._solvers:
@@ -128,7 +128,7 @@ def _noise(cost: Vector, point: Vector) -> float:
     return 1e-11 * float(np.abs(cost) @ (1 + np.abs(point)))
 
 
-def _has_uneven_row(program: LinearProgram) -> bool:
+def has_uneven_row(program: LinearProgram) -> bool:
     sizes = np.abs(program.matrix.data)
     if not (program.integer.any() and len(sizes) and sizes.max() > UNEVEN_ROW * sizes.min()):
         return False

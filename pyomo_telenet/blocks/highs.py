@@ -15,7 +15,7 @@ from pyomo_telenet.common.highs import Ending, Highs
 from pyomo_telenet.common.program import LinearProgram
 from pyomo_telenet.common.stopping import Clock
 
-_EXACT = {
+EXACT = {
     "mip_rel_gap": 0.0,
     "mip_abs_gap": 0.0,
     "mip_feasibility_tolerance": 1e-8,
@@ -29,7 +29,7 @@ class HighsSolver:
     ) -> None:
         self._program = program
         self._highs = Highs(program, clock)
-        self._highs.set_options({**_EXACT, **(options or {})})
+        self._highs.set_options({**EXACT, **(options or {})})
         self._highs.prefer({"mip_heuristic_run_feasibility_jump": False})  # a fixed 10 ms a solve
 
     def close(self) -> None:

@@ -55,3 +55,11 @@ def first_twins(blocks: Sequence[LinearProgram], marks: Sequence[Vector]) -> Ind
 
     keys = map(key, blocks, marks)
     return np.array([first.setdefault(each, k) for k, each in enumerate(keys)], dtype=np.intp)
+
+
+def twin_sources(parts: Sequence[Part], twin: Indices, variable_count: int) -> Indices:
+    """For each variable, its counterpart in the first twin of its block."""
+    source = np.arange(variable_count)
+    for number in np.flatnonzero(twin != np.arange(len(twin))).tolist():
+        source[parts[number].columns] = parts[twin[number]].columns
+    return source

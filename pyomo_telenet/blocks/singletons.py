@@ -40,6 +40,15 @@ class Singletons:
         self.is_feasible = bool(
             np.isfinite(self._rest).all() and program.satisfies_rows(program.snap(self._rest))
         )
+        self._widest = self.lower, self.upper, self.is_feasible
+
+    def restrict(self, lower: Vector, upper: Vector) -> None:
+        own_lower, own_upper, is_feasible = self._widest
+        if len(lower):
+            lower, upper = np.maximum(own_lower, lower), np.minimum(own_upper, upper)
+            self.is_feasible = is_feasible and not (lower > upper + 1e-6).any()
+            self.lower, self.upper = np.minimum(lower, upper), upper
+            self._rest = np.clip(0.0, self.lower, self.upper)
 
     def solve(self, cost: Vector) -> SingletonAnswer:
         point = np.where(cost > 0, self.lower, np.where(cost < 0, self.upper, self._rest))

@@ -13,8 +13,8 @@ from pyomo_telenet.common.errors import NoPlanError, TelenetError
 from pyomo_telenet.common.stopping import StopReason
 from pyomo_telenet.common.version import VERSION
 
-_EXIT_CODES = """exit codes: 0 with an answer; 1 if there is none (no plan exists, none was found in
-time, or a plan is faulty); 2 for bad input; 130 after Ctrl-C"""
+_EXIT_CODES = """exit codes: 0 with an answer; 1 if there is none (none exists, none was found in
+time, the model is unbounded, or a plan is faulty); 2 for bad input; 130 after Ctrl-C"""
 
 
 def command_line() -> int:
@@ -51,7 +51,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        prog="telenet", description="Plan telephone transmission networks.", epilog=_EXIT_CODES
+        prog="telenet", description="Plan telephone transmission networks, and solve block models.", epilog=_EXIT_CODES
     )
     parser.add_argument("--version", action="version", version=f"telenet {VERSION}")
     commands = parser.add_subparsers(dest="command", required=True)
@@ -76,6 +76,21 @@ def _parser() -> argparse.ArgumentParser:
     check = command("check", "Check that a plan can be built, carries the demand and adds up.")
     check.add_argument("network", metavar="NETWORK", help="a network file")
     check.add_argument("plan", metavar="PLAN", help="a plan file")
+
+    solve = command("solve", "Solve an MPS or LP model by Lagrangian decomposition.")
+    solve.add_argument("model", metavar="MODEL", help="a .mps or .lp file, which may be gzipped")
+    solve.add_argument("--branch", action="store_true", help="close the gap by branch and bound")
+    for flag, name, text in [
+        ("--dec", "FILE", "the blocks, in GCG's format (default: detect them)"),
+        ("--write-dec", "FILE", "write the blocks that are used, in that format"),
+        ("--output", "RESULT.json", "write the result, with the point; also after Ctrl-C"),
+        ("--method", "M", "the dual method (default: dilation)"),
+        ("--time-limit", "S", "seconds, without reading the file or compiling (default: none)"),
+        ("--rel-gap", "G", "stop at this gap, such as 0.01 for 1%%"),
+        ("--seed", "N", "for the random choices (default: 0)"),
+        ("--workers", "N", "only 1 is supported"),
+    ]:
+        solve.add_argument(flag, metavar=name, help=text)
 
     generate = command("generate", "Write a synthetic city as a network file.")
     generate.add_argument("stations", metavar="STATIONS", type=int, help="how many")

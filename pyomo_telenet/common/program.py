@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, vstack
 
 from pyomo_telenet.common.arrays import Indices, Mask, Vector
 
@@ -133,6 +133,14 @@ class LinearProgram:
             self.lower[columns],
             self.upper[columns],
             self.integer[columns],
+        )
+
+    def with_rows(self, matrix: Any, lower: Vector | float, upper: Vector | float) -> Self:
+        return replace(
+            self,
+            matrix=csr_array(vstack([self.matrix, csr_array(matrix)])),
+            row_lower=np.append(self.row_lower, lower),
+            row_upper=np.append(self.row_upper, upper),
         )
 
     def fixed_outside(self, free: Mask, point: Vector) -> Self:

@@ -44,11 +44,12 @@ class Clock:
         self.limit = math.inf if limit is None else limit
         self._ctrl_c = threading.Event()
         self._started = time.perf_counter()
+        self._outer: tuple[Clock, ...] = ()
 
     def allowance(self, seconds: float) -> "Clock":
         """A clock for one part of the run, which ends no later than this one."""
         part = Clock(max(0.0, min(seconds, self.remaining)))
-        part._ctrl_c = self._ctrl_c
+        part._ctrl_c, part._outer = self._ctrl_c, (self, *self._outer)
         return part
 
     @property
@@ -69,7 +70,7 @@ class Clock:
         try:
             yield
         finally:
-            for clock in self, *parts:
+            for clock in {self, *self._outer, *parts}:
                 clock._started += time.perf_counter() - began
 
     def check(self) -> None:

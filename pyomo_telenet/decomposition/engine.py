@@ -32,7 +32,7 @@ def decompose(
 ) -> Outcome:
     """Bound a program from below by relaxing its coupling rows, and look for feasible points."""
     program, partition = decomposition.original, decomposition.partition
-    record = Record(program, len(partition.coupling), settings, clock, observer)
+    record = Record(program, partition, settings, clock, observer)
     try:
         reason = _run(decomposition, loaders, settings, clock, record)
     except Stop as stop:
@@ -48,7 +48,7 @@ def decompose(
     # The LP has a ray of falling cost, so the program is unbounded if it has any point at all.
     if record.point is None:
         limit = settings.max_evaluations and max(0, settings.max_evaluations - record.evaluations)
-        any_point = Settings(max_evaluations=limit, seed=settings.seed)
+        any_point = Settings(max_evaluations=limit, branch=settings.branch, seed=settings.seed)
         without_costs = replace(
             decomposition,
             original=replace(program, cost=0 * program.cost),
@@ -77,17 +77,26 @@ def _run(
         return StopReason.infeasible
     program = decomposition.program
     if settings.heuristics:
+        if settings.first_point is not None:
+            record.offer(settings.first_point, "start")
         run_first(settings, program, record, clock)
-    beginning = begin(original, partition.coupling, settings, clock)
+    beginning = begin(decomposition, settings, clock)
     blocks = BlockSet(program, decomposition.blocks, partition.singletons, loaders, clock)
     with closing(blocks):
         lagrangian = Lagrangian(program, partition.coupling, blocks)
-        master = Master(lagrangian.coupling, program.offset, partition, blocks.singletons, clock)
+        master = Master(lagrangian.coupling, program.offset, partition, blocks, clock)
         view = record.view = PrimalView(master)
         steps = Ascent(lagrangian, view, record, settings, clock).steps(beginning.candidates)
-        search = PointSearch(program, partition, view, record, clock, settings)
+        search = PointSearch(decomposition, loaders, lagrangian, view, record, clock, settings)
         if settings.heuristics:
             search.at_the_start(beginning.lp_point)
+        if settings.branch:
+            from pyomo_telenet.decomposition.campaign import Campaign
+            from pyomo_telenet.decomposition.tree.context import Context
+            from pyomo_telenet.decomposition.tree.region import Region
+
+            with closing(Context(loaders, record, settings, clock)) as context:
+                return Campaign(Region(context, decomposition), steps, search, settings).run()
         while True:
             try:
                 next(steps)

@@ -49,6 +49,16 @@ class Lagrangian:
     def evaluate(self, multipliers: Vector, patience: Patience) -> Evaluation:
         return self._minimize(self.coupling.cost, self._offset, multipliers, patience)
 
+    def evaluate_within(
+        self, lower: Vector, upper: Vector, multipliers: Vector, patience: Patience
+    ) -> Evaluation:
+        """With narrower bounds for this call alone."""
+        self._blocks.restrict(lower, upper)
+        try:
+            return self.evaluate(multipliers, patience)
+        finally:
+            self._blocks.restrict(self.coupling.lower, self.coupling.upper)
+
     def evaluate_without_costs(self, weights: Vector, patience: Patience) -> Evaluation:
         """min y . (b - A x). If that is positive, no point of the blocks satisfies the rows."""
         return self._minimize(0 * self.coupling.cost, 0.0, weights, patience)

@@ -2,6 +2,7 @@
 
     min c . x,  coupling rows,  x = sum of w_p p,  w >= 0,  each block's points weigh 1 in all
 
+Identical blocks share their points, which then weigh as much as there are blocks.
 Its value is an upper limit on the dual function, which gives a true stop test, and its solution is
 the convexified primal point. One-variable blocks enter as themselves. Each row has two slacks.
 They measure the violation while no combination satisfies the rows; with prices, they box the duals.
@@ -15,7 +16,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csc_array, csr_array, eye_array, hstack, vstack
 
-from pyomo_telenet.blocks.singletons import Singletons
+from pyomo_telenet.blocks.block_set import BlockSet
 from pyomo_telenet.common.arrays import Vector
 from pyomo_telenet.common.highs import Ending, Highs
 from pyomo_telenet.common.program import LinearProgram
@@ -35,6 +36,7 @@ class Combination:
     point: Vector
     weights: Vector  # of the pool's columns
     duals: Vector  # of the coupling rows; if it violates rows, those of the violation
+    violation: float = math.inf
 
 
 class Master:
@@ -45,14 +47,15 @@ class Master:
         coupling: LinearProgram,
         offset: float,
         partition: Partition,
-        singletons: Singletons,
+        blocks: BlockSet,
         clock: Clock,
     ) -> None:
         self._coupling, self._offset = coupling, offset
-        self._singletons, self._alone = singletons, partition.singletons.columns
+        self._singletons, self._alone = blocks.singletons, partition.singletons.columns
         self._block_count = len(partition.blocks)
         self._rows = coupling.row_count + self._block_count
-        self.pool = ColumnPool(partition.blocks, coupling.column_count, 2000 + 10 * self._rows)
+        self.pool = ColumnPool(
+ partition.blocks, blocks.twin, coupling.column_count, 2000 + 10 * self._rows)
         self.work = 0.0  # on the scale of `BlockSet.work`
         self._slacks = len(self._alone) + np.arange(2 * self._rows)
         self._first_column = len(self._alone) + 2 * self._rows
@@ -89,6 +92,11 @@ class Master:
 
     def peak(self, lower: Vector, upper: Vector) -> Peak | None:
         """The best multipliers between finite bounds, if the blocks had no other solutions."""
+        combination = self.solve_boxed(lower, upper)
+        return combination and Peak(combination.duals, combination.value)
+
+    def solve_boxed(self, lower: Vector, upper: Vector) -> Combination | None:
+        """With the duals between finite bounds, which are the prices of violating the rows."""
         self._last = None
         self._add_columns()
         none = np.zeros(self._block_count)
@@ -97,8 +105,7 @@ class Master:
         cost[self._slacks] = np.concatenate([upper, none, -lower, none])
         if self._run(cost, np.tile(has_price, 2), self._clock) is not Ending.optimal:
             return None
-        combination = self._combination(self._highs.objective + self._offset)
-        return Peak(combination.duals, combination.value)
+        return self._combination(self._highs.objective + self._offset)
 
     def _solve(self, clock: Clock) -> Combination | None:
         self._add_columns()
@@ -124,12 +131,11 @@ class Master:
         coupling, rows, singletons = self._coupling, self._rows, self._singletons
         unweighted = csr_array((self._block_count, len(self._alone)))
         own = vstack([coupling.matrix[:, self._alone], unweighted])
-        ones = np.ones(self._block_count)
         program = LinearProgram(
             cost=self._cost,
             matrix=csr_array(hstack([own, eye_array(rows), -eye_array(rows)])),
-            row_lower=np.append(coupling.row_lower, ones),
-            row_upper=np.append(coupling.row_upper, ones),
+            row_lower=np.append(coupling.row_lower, self.pool.copies),
+            row_upper=np.append(coupling.row_upper, self.pool.copies),
             lower=np.append(singletons.lower, np.zeros(2 * rows)),
             upper=np.append(singletons.upper, np.zeros(2 * rows)),
             integer=np.zeros(len(self._cost), dtype=bool),
@@ -177,11 +183,12 @@ class Master:
     def _combination(self, value: float) -> Combination:
         solution, duals = self._highs.point, self._highs.duals
         weights = solution[self._first_column :]
-        point = self.pool.matrix @ weights
+        point = self.pool.mixture(weights)
         point[self._alone] = solution[: len(self._alone)]
         if len(self.pool) > self.pool.capacity and value > -math.inf:
             weights = self._drop_dearest(weights)
-        return Combination(value, point, weights, duals[: self._coupling.row_count])
+        violation = float(solution[self._slacks].sum())
+        return Combination(value, point, weights, duals[: self._coupling.row_count], violation)
 
     def _drop_dearest(self, weights: Vector) -> Vector:
         """Halve the pool, keeping the columns that the LP uses or nearly would."""

@@ -30,7 +30,7 @@ def relative_gap(objective: float | None, bound: float) -> float | None:
 
 @dataclass(frozen=True, kw_only=True)
 class Progress:
-    """The state of a run after an oracle call, or after a better point was found.
+    """The state of a run after an oracle call, a node of the tree, or a better point.
 
     Attributes:
         evaluations: oracle calls so far.
@@ -40,6 +40,8 @@ class Progress:
         bound: the best proven bound so far.
         objective: the value of the best feasible point so far, or None.
         found_by: the heuristic that has just found that point, or None after an oracle call.
+        nodes: those of the branch-and-bound tree so far.
+        note: a step of the search that is worth telling, or None.
     """
 
     evaluations: int
@@ -49,6 +51,8 @@ class Progress:
     bound: float
     objective: float | None
     found_by: str | None = None
+    nodes: int = 0
+    note: str | None = None
 
     @property
     def gap(self) -> float | None:
@@ -65,5 +69,6 @@ class Outcome:
     dual_value: float
     multipliers: Vector
     evaluations: int
+    nodes: int
     history: list[Progress]
     view: "PrimalView | None" = None

@@ -1,7 +1,7 @@
 """Split a program into coupling rows and the connected parts of what remains."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -21,6 +21,8 @@ class Partition:
     singletons: Part  # all the others together
     row_block: Indices  # -1 for no block; the singletons are numbered after `blocks`
     column_block: Indices
+    # The last variables are copies of these, which blocks share.
+    copy_of: Indices = field(default_factory=lambda: np.zeros(0, dtype=np.intp))
 
     @property
     def block_count(self) -> int:

@@ -18,6 +18,8 @@ class Decomposition:
     program: LinearProgram  # with the bounds that its rows imply
     partition: Partition
     blocks: Blocks
+    kernels: bool  # as given to `prepare`
+    twins: bool
 
 
 def prepare(
@@ -38,6 +40,5 @@ def prepare(
     matches: list[Match | None] = []
     for number, (block, first) in enumerate(zip(programs, twin, strict=True)):
         matches.append(matches[first] if first < number else match(block) if kernels else None)
-    return Decomposition(
-        original, program, partition, Blocks(partition.blocks, programs, matches, twin)
-    )
+    blocks = Blocks(partition.blocks, programs, matches, twin)
+    return Decomposition(original, program, partition, blocks, kernels, twins)

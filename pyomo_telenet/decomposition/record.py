@@ -1,16 +1,20 @@
 """The best bound and the best point of a run, and the stop tests that depend on them."""
 
+import logging
 import math
 from collections.abc import Callable
 
 import numpy as np
 
 from pyomo_telenet.common.arrays import Vector
-from pyomo_telenet.common.program import LinearProgram
+from pyomo_telenet.common.program import LinearProgram, box_minimum
 from pyomo_telenet.common.stopping import Clock, Stop, StopReason
 from pyomo_telenet.decomposition.outcome import Outcome, Progress, Status, relative_gap
+from pyomo_telenet.decomposition.partition import Partition
 from pyomo_telenet.decomposition.primal import PrimalView
 from pyomo_telenet.decomposition.settings import Settings
+
+logger = logging.getLogger(__name__)
 
 HISTORY_LENGTH = 2000
 BOUND_TOLERANCE = 1e-6
@@ -24,26 +28,30 @@ class Record:
     def __init__(
         self,
         program: LinearProgram,
-        multiplier_count: int,
+        partition: Partition,
         settings: Settings,
         clock: Clock,
         observer: Observer | None = None,
     ) -> None:
-        self.evaluations = 0
+        self.evaluations = self.nodes = 0
         self.view: PrimalView | None = None
         self.dual_value = -math.inf
-        self.multipliers: Vector = np.zeros(multiplier_count)
+        self.multipliers: Vector = np.zeros(len(partition.coupling))
         self.point: Vector | None = None
         self.objective: float | None = None
-        self._program, self._settings = program, settings
+        self._program, self._copy_of, self._settings = program, partition.copy_of, settings
         self._clock, self._observer = clock, observer
         self._value = -math.inf
         self._history: list[Progress] = []
-        self._stride = 1
+        self._stride, self._steps = 1, 0
+        self._tree_bound = -math.inf
+        self._said: set[str] = set()
+        most = program.offset - box_minimum(-program.cost, program.lower, program.upper)
+        self.cutoff = most + 1 + 1e-3 * abs(most)  # a part with this bound has nothing to offer
 
     @property
     def bound(self) -> float:
-        bound = self.rounded(self.dual_value)
+        bound = self.rounded(max(self.dual_value, self._tree_bound))
         return bound if self.objective is None else min(bound, self.objective)
 
     def rounded(self, dual_value: float) -> float:
@@ -51,31 +59,57 @@ class Record:
         if not (self._program.has_whole_objective and math.isfinite(dual_value)):
             return dual_value
         own = dual_value - self._program.offset
-        doubt = min(0.5, BOUND_TOLERANCE * max(1.0, abs(own)))
-        return max(dual_value, math.ceil(own - doubt) + self._program.offset)
+        return max(dual_value, math.ceil(own - _doubt(own)) + self._program.offset)
+
+    def least_proof(self, value: float) -> float:
+        """The least bound that `rounded` turns into `value` or more."""
+        if not (self._program.has_whole_objective and math.isfinite(value)):
+            return value
+        below = math.ceil(value - self._program.offset) - 1
+        return min(value, below + 1.01 * _doubt(below) + self._program.offset + 4 * math.ulp(value))
 
     def is_within(self, tolerance: float, upper: float, lower: float) -> bool:
         """Compare relative to `upper`, but do not let a large constant hide a difference."""
-        size = max(1.0, min(abs(upper), abs(upper - self._program.offset)))
-        allowed = max(tolerance, SMALLEST_GAP) * size + 4 * math.ulp(upper)
-        return math.isfinite(upper) and upper - lower <= allowed
+        return math.isfinite(upper) and upper - lower <= self._allowed(tolerance, upper)
 
-    def note_evaluation(self, multipliers: Vector | None, value: float) -> None:
+    def note_evaluation(self, multipliers: Vector | None, value: float, calls: int = 1) -> None:
         """Count an oracle call. One that gave no value of the dual function has no multipliers."""
-        self.evaluations += 1
+        self.evaluations += calls
         if multipliers is not None:
             self._value = value = float(value)
             if value > self.dual_value:
                 self.dual_value, self.multipliers = value, multipliers
-        if (self.evaluations - 1) % self._stride == 0:
-            self._history.append(self._progress())
-            if len(self._history) >= HISTORY_LENGTH:
-                self._history, self._stride = self._history[::2], 2 * self._stride
-        self._report()
+        self._step()
+
+    def note_bound(self, bound: float) -> None:
+        """Take a bound from the tree. It need hold only for points below the cutoff."""
+        self._tree_bound = max(self._tree_bound, min(bound, self.cutoff))
+        if self.point is None and bound >= self.cutoff:
+            raise Stop(StopReason.infeasible)
+        self._step()
+
+    def say(self, note: str) -> None:
+        logger.info("%s", note)
+        self._report(note=note)
+
+    def say_once(self, note: str) -> None:
+        if note not in self._said:
+            self._said.add(note)
+            self.say(note)
+
+    @property
+    def has_whole_objective(self) -> bool:
+        return self._program.has_whole_objective
+
+    @property
+    def gap_tolerance(self) -> float:
+        """The difference between a point and the bound that would end the run."""
+        return self._allowed(self._settings.rel_gap, self.bound if math.isfinite(self.bound) else 0)
 
     def offer(self, candidate: Vector, found_by: str) -> bool:
         """Keep a point if, once rounded, it is better than the best and satisfies every row."""
         point = self._program.snap(candidate)
+        point[len(point) - len(self._copy_of) :] = point[self._copy_of]  # a tie has no tolerance
         objective = self._program.objective(point)
         if not math.isfinite(objective):
             return False
@@ -84,6 +118,9 @@ class Record:
         if not self._program.satisfies_rows(point):
             return False
         self.point, self.objective = point, objective
+        self.cutoff = self.least_proof(
+            objective - self._allowed(self._settings.rel_gap, objective) / 2
+        )
         self._report(found_by)
         return True
 
@@ -104,6 +141,7 @@ class Record:
             dual_value=self.dual_value,
             multipliers=self.multipliers,
             evaluations=self.evaluations,
+            nodes=self.nodes,
             history=[*history, self._progress()] if self.evaluations else [],
             view=self.view,
         )
@@ -112,17 +150,29 @@ class Record:
         target = self._settings.target_bound
         return target is not None and self.is_within(0.0, target, self.rounded(dual_value))
 
-    def _report(self, found_by: str | None = None) -> None:
-        wants_stop = self._observer is not None and self._observer(self._progress(found_by))
+    def _allowed(self, tolerance: float, upper: float) -> float:
+        size = max(1.0, min(abs(upper), abs(upper - self._program.offset)))
+        return max(tolerance, SMALLEST_GAP) * size + 4 * math.ulp(upper)
+
+    def _step(self) -> None:
+        if self._steps % self._stride == 0:
+            self._history.append(self._progress())
+            if len(self._history) >= HISTORY_LENGTH:
+                self._history, self._stride = self._history[::2], 2 * self._stride
+        self._steps += 1
+        self._report()
+
+    def _report(self, found_by: str | None = None, note: str | None = None) -> None:
+        wants_stop = self._observer is not None and self._observer(self._progress(found_by, note))
         rel_gap = self._settings.rel_gap
         if self.objective is not None and self.is_within(rel_gap, self.objective, self.bound):
             raise Stop(StopReason.converged)
-        if self.reaches_target(self.dual_value):
+        if self.reaches_target(max(self.dual_value, self._tree_bound)):
             raise Stop(StopReason.target_reached)
         if wants_stop:
             raise Stop(StopReason.callback)
 
-    def _progress(self, found_by: str | None = None) -> Progress:
+    def _progress(self, found_by: str | None = None, note: str | None = None) -> Progress:
         return Progress(
             evaluations=self.evaluations,
             seconds=self._clock.elapsed,
@@ -131,4 +181,10 @@ class Record:
             bound=self.bound,
             objective=self.objective,
             found_by=found_by,
+            nodes=self.nodes,
+            note=note,
         )
+
+
+def _doubt(value: float) -> float:
+    return min(0.5, BOUND_TOLERANCE * max(1.0, abs(value)))

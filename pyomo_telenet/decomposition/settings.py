@@ -18,6 +18,8 @@ class Settings:
     start: Literal["auto", "zero", "lp"] | Vector = "auto"
     earlier_multipliers: Vector | None = None  # a second candidate for an automatic start
     heuristics: bool = True
+    first_point: Vector | None = None  # tried before anything else
+    branch: bool = False
     own_heuristic: "OwnHeuristic | None" = None
     max_evaluations: int | None = None
     rel_gap: float = 1e-6

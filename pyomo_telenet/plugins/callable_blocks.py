@@ -3,7 +3,7 @@
 import inspect
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from pyomo.core.base.constraint import ConstraintData
@@ -21,7 +21,8 @@ from pyomo_telenet.plugins.coupling import SplitModel
 class BlockProblem:
     """One block: `row_lower <= matrix @ x <= row_upper`, `lower <= x <= upper`, `x[integer]` whole.
 
-    The same object is passed at every call for the block, so it can key a cache. `index` is its k
+    The same object is passed at every call for the block, so it can key a cache. Narrower
+    bounds, as under branching, come as another object. `index` is its k
     in `model.lagrangian.block[k]`. `variables` and `rows` are in the order of the arrays.
     """
 
@@ -60,7 +61,9 @@ def function_loader(function: BlockFunction, split: SplitModel) -> Loader:
             upper=program.upper.copy(),
             integer=program.integer.copy(),
         )
-        return _FunctionSolver(function, block, program)
+        own = split.form.program
+        widest = replace(program, lower=own.lower[columns], upper=own.upper[columns])
+        return _FunctionSolver(function, block, widest)
 
     return load
 
@@ -72,6 +75,7 @@ class _FunctionSolver:
         self, function: BlockFunction, block: BlockProblem, program: LinearProgram
     ) -> None:
         self._function, self._block, self._program = function, block, program
+        self._lower, self._upper = block.lower.copy(), block.upper.copy()
         self._points: list[Vector] = []
 
     def close(self) -> None:
@@ -95,6 +99,8 @@ class _FunctionSolver:
             raise self._fault("returned the bound NaN")
         if point is not None:
             self._check(point)
+            if (np.maximum(self._lower - point, point - self._upper) > 1e-5).any():
+                return None  # it overlooks the bounds of a branch, so another solver must do this
             self._points = [*self._points[-4:], point]
         for known in self._points:
             if bound > cost @ known + FEASIBILITY_TOLERANCE * (1 + np.abs(cost) @ np.abs(known)):

@@ -34,7 +34,7 @@ def original_components(model: Any) -> Components:
     """Raise ModelError if the model has a part that linear rows cannot express."""
     _check_is_concrete(model)
     relaxation = relaxation_of(model)
-    relaxed = set(relaxation.rows) if relaxation else set()
+    relaxed = set(relaxation.deactivated) if relaxation else set()
     variables: dict[int, VarData] = {}
     rows: dict[ConstraintData, None] = {}
     objectives: dict[int, ObjectiveData] = {}

@@ -11,13 +11,19 @@ from pyomo.environ import Constraint, Suffix
 
 from pyomo_telenet.common.arrays import Indices
 from pyomo_telenet.common.errors import OptionError
-from pyomo_telenet.decomposition.partition import Partition, partition
+from pyomo_telenet.common.stopping import Clock
+from pyomo_telenet.decomposition.linking import split_program
+from pyomo_telenet.decomposition.partition import Partition
 from pyomo_telenet.plugins.components import local_components
+from pyomo_telenet.plugins.detection import choose
 from pyomo_telenet.plugins.matrix_form import MatrixForm, read_matrix_form
 from pyomo_telenet.plugins.naming import RowFinder
-from pyomo_telenet.plugins.relaxation import relaxation_of
+from pyomo_telenet.plugins.relaxation import Tie, relaxation_of
+from pyomo_telenet.plugins.ties import with_ties
 
 logger = logging.getLogger(__name__)
+
+ADVICE = "To choose, give the option 'coupling' or 'blocks'; tn.detect(model) lists some ways."
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,36 +31,53 @@ class SplitModel:
     model: Any
     form: MatrixForm
     partition: Partition
-    groups: list[list[ConstraintData]]  # the blocks that the user gave, if any
+    groups: list[list[ConstraintData]]  # the blocks that were given, if any
+    note: str | None  # what detection chose
 
     @cached_property
     def coupling_rows(self) -> list[ConstraintData]:
+        """One for each multiplier, so with the Ties."""
         return [self.form.rows[i] for i in self.partition.coupling.tolist()]
 
+    @property
+    def relaxed_rows(self) -> list[ConstraintData]:
+        return [row for row in self.coupling_rows if not isinstance(row, Tie)]
 
-def split_model(model: Any, coupling: Any = None, blocks: Any = None) -> SplitModel:
-    """The first of these decides: `coupling` or `blocks`, an earlier transformation, the tags."""
+    def report_detection(self) -> None:
+        if self.note is not None:
+            logger.warning("%s %s", self.note, ADVICE)
+
+
+def split_model(
+    model: Any, coupling: Any = None, blocks: Any = None, clock: Clock | None = None
+) -> SplitModel:
+    """The first of these decides: the options, an earlier transformation, the tags, detection."""
     if coupling is not None and blocks is not None:
         raise OptionError("Give either 'coupling' or 'blocks', not both.")
-    form = read_matrix_form(model)
-    relaxation = relaxation_of(model)
+    form, note = read_matrix_form(model), None
     groups: list[list[ConstraintData]] = []
     if blocks is not None:
         groups = _groups(model, blocks)
-        in_a_block = {row for group in groups for row in group}
-        rows = [row for row in form.rows if row not in in_a_block]
+        rows = _outside(form, groups)
     elif coupling is not None:
         rows = list(RowFinder(model, "coupling").rows(coupling))
-    elif relaxation is not None:
+    elif relaxation := relaxation_of(model):
         rows, groups = relaxation.rows, relaxation.groups
     else:
         rows = _tagged_rows(model)
+        if groups := _numbered_blocks(model, set(rows)):
+            rows = _outside(form, groups)
+        elif not rows:
+            rows, groups, note = choose(form, clock or Clock())
 
     together = [_numbers(form, group) for group in groups]
-    parts = partition(form.program, _numbers(form, rows), together)
-    if blocks is not None:
-        _warn_of_joined_blocks(form, together)
-    return SplitModel(model, form, parts, groups)
+    split = split_program(form.program, _numbers(form, rows), together)
+    return SplitModel(model, with_ties(form, split), split.partition, groups, note)
+
+
+def _outside(form: MatrixForm, groups: list[list[ConstraintData]]) -> list[ConstraintData]:
+    in_a_block = {row for group in groups for row in group}
+    return [row for row in form.rows if row not in in_a_block]
 
 
 def _numbers(form: MatrixForm, rows: list[ConstraintData]) -> Indices:
@@ -65,18 +88,33 @@ def _numbers(form: MatrixForm, rows: list[ConstraintData]) -> Indices:
 
 def _tagged_rows(model: Any) -> list[ConstraintData]:
     """Those in a Suffix called `coupling`, or else those of a Constraint called so."""
-    components = list(local_components(model, "coupling"))
-    finder = RowFinder(model, "coupling")
-    suffixes = [each for each in components if each.ctype is Suffix and each.active]
-    if not suffixes:
-        return list(finder.rows([each for each in components if each.ctype is Constraint]))
+    if (tags := _tags(model, "coupling")) is not None:
+        return [row for row, tag in tags.items() if tag]
+    components = [each for each in local_components(model, "coupling") if each.ctype is Constraint]
+    return list(RowFinder(model, "coupling").rows(components))
+
+
+def _numbered_blocks(model: Any, coupling: set[ConstraintData]) -> list[list[ConstraintData]]:
+    """The rows with each value in a Suffix called `block_number`."""
+    groups: dict[Any, list[ConstraintData]] = {}
+    for row, number in (_tags(model, "block_number") or {}).items():
+        if number is not None and row not in coupling:
+            groups.setdefault(number, []).append(row)
+    return list(groups.values())
+
+
+def _tags(model: Any, name: str) -> dict[ConstraintData, Any] | None:
+    """Each row's value in the Suffixes of that name, or None if there is no such Suffix."""
+    found = local_components(model, name)
+    if not (suffixes := [each for each in found if each.ctype is Suffix and each.active]):
+        return None
+    finder, by_row = RowFinder(model, name), {}
     tags = [(key, tag) for suffix in suffixes for key, tag in suffix.items()]
-    is_tagged: dict[ConstraintData, bool] = {}
     # A member's own tag overrides that of its Constraint or Block.
     for key, tag in sorted(tags, key=lambda entry: isinstance(entry[0], ConstraintData)):
         if not (hasattr(key, "model") and key.model() is None):  # deleted since it was tagged
-            is_tagged.update(dict.fromkeys(finder.rows(key), bool(tag)))
-    return [row for row, tag in is_tagged.items() if tag]
+            by_row.update(dict.fromkeys(finder.rows(key), tag))
+    return by_row
 
 
 def _groups(model: Any, blocks: Any) -> list[list[ConstraintData]]:
@@ -97,14 +135,3 @@ def _groups(model: Any, blocks: Any) -> list[list[ConstraintData]]:
             if home.setdefault(row, number) != number:
                 raise OptionError(f"Option 'blocks': the row {row.name!r} is in two blocks.")
     return groups
-
-
-def _warn_of_joined_blocks(form: MatrixForm, together: list[Indices]) -> None:
-    is_taken = np.zeros(form.program.column_count, dtype=bool)
-    for rows in together:
-        columns = form.program.matrix[rows].indices
-        if len(shared := columns[is_taken[columns]]):
-            name = form.variables[shared[0]].name
-            logger.warning("Blocks that share a variable, such as %r, are solved as one.", name)
-            return
-        is_taken[columns] = True

@@ -7,35 +7,39 @@ from pyomo_telenet.plugins.result import Result
 from pyomo_telenet.plugins.structure import Structure
 
 QUIET_SECONDS = 5.0
-_LINE = "{:>7} {:>8} {:>15} {:>15} {:>15} {:>8}  {}"
+_LINE = "{:>8} {}{:>8} {:>15} {:>15} {:>15} {:>8}  {}"
+_NODES = "{:>7} "
 
 
 class IterationTable:
-    def __init__(self, structure: Structure) -> None:
+    def __init__(self, structure: Structure, advice: str, has_tree: bool) -> None:
         self._next_call = 1
         self._last_printed = -math.inf
+        self._nodes = _NODES if has_tree else ""
         print(structure, end="\n\n")
-        print(
-            _LINE.format("Calls", "Seconds", "Dual value", "Bound", "Objective", "Gap", "Found by")
-        )
+        if structure.note:
+            print(advice, end="\n\n")
+        columns = "Seconds", "Dual value", "Bound", "Objective", "Gap", "Found by"
+        print(_LINE.format("Calls", self._nodes.format("Nodes"), *columns))
 
     def add(self, progress: Progress) -> None:
         quiet = progress.seconds - self._last_printed
         # The blocks' own points can improve at every call, and would flood the table.
         is_news = progress.found_by is not None and (progress.found_by != "blocks" or quiet > 0.1)
-        if is_news or progress.evaluations >= self._next_call or quiet >= QUIET_SECONDS:
+        if progress.note is not None:
+            print(progress.note, flush=True)
+        elif is_news or progress.evaluations >= self._next_call or quiet >= QUIET_SECONDS:
             self._next_call = max(self._next_call, 2 * progress.evaluations)
             self._last_printed = progress.seconds
-            _print_line(progress, progress.found_by or "")
+            self._print_line(progress, progress.found_by or "")
 
     def finish(self, result: Result) -> None:
-        _print_line(result, "")
+        self._print_line(result, "")
         print(f"\nStatus: {result.status}. Stop reason: {result.stop_reason}.", flush=True)
 
-
-def _print_line(state: Progress | Result, note: str) -> None:
-    values = state.dual_value, state.bound, state.objective
-    numbers = ["-" if number is None else f"{round(number, 9) + 0.0:.9g}" for number in values]
-    gap = "-" if state.gap is None or state.gap > 99 else f"{state.gap:.2%}"
-    line = _LINE.format(state.evaluations, f"{state.seconds:.2f}", *numbers, gap, note)
-    print(line.rstrip(), flush=True)
+    def _print_line(self, state: Progress | Result, found_by: str) -> None:
+        values = state.dual_value, state.bound, state.objective
+        numbers = ["-" if number is None else f"{round(number, 9) + 0.0:.9g}" for number in values]
+        gap = "-" if state.gap is None or state.gap > 99 else f"{state.gap:.2%}"
+        counts = state.evaluations, self._nodes.format(state.nodes)
+        print(_LINE.format(*counts, f"{state.seconds:.2f}", *numbers, gap, found_by).rstrip(), flush=True)

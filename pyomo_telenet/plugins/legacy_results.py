@@ -9,7 +9,7 @@ from pyomo.environ import maximize, minimize
 from pyomo.opt import Solution, SolutionStatus, SolverResults
 from pyomo.opt.results.solution import SolutionSet
 
-from pyomo_telenet.plugins.loading import has_multipliers
+from pyomo_telenet.plugins.loading import has_multipliers, row_duals
 from pyomo_telenet.plugins.matrix_form import MatrixForm
 from pyomo_telenet.plugins.relaxation import relaxation_of
 from pyomo_telenet.plugins.result import Result
@@ -46,7 +46,7 @@ def legacy_results(
 
     dual = model.component("dual")
     wants_duals = getattr(dual, "import_enabled", bool)() and has_multipliers(result)
-    duals = dict(result.multipliers) if wants_duals else {}
+    duals = row_duals(result) if wants_duals else {}
     objective, relaxed_duals = None, {}
     if relaxation_of(model) is not None:
         label = CNameLabeler()

@@ -10,12 +10,14 @@ from pyomo.environ import Suffix, maximize, value
 
 from pyomo_telenet.common.arrays import Vector
 from pyomo_telenet.plugins.matrix_form import MatrixForm
-from pyomo_telenet.plugins.relaxation import relaxation_of
+from pyomo_telenet.plugins.relaxation import Tie, relaxation_of
 from pyomo_telenet.plugins.result import Result
 
 
 def first_broken_row(form: MatrixForm, point: Vector, values: Mapping[Any, float]) -> str | None:
     """Let Pyomo evaluate every row at the point, so that the check owes nothing to the matrix."""
+    form = form.own
+    point = point[: form.program.column_count]
     allowed = 1.001 * form.program.allowed_violation(point)
     with _values_for_a_moment(values):
         for row, tolerance in zip(form.rows, allowed.tolist(), strict=True):
@@ -41,10 +43,15 @@ def load(model: Any, result: Result) -> None:
         if dual is not None and dual.ctype is Suffix and dual.active:
             if dual.import_enabled():
                 dual.clear()
-            dual.update(result.multipliers)
+            dual.update(row_duals(result))
         if relaxation := relaxation_of(model):
             is_maximum = relaxation.block.objective.sense == maximize
             relaxation.set_multipliers(result.multipliers, -1.0 if is_maximum else 1.0)
+
+
+def row_duals(result: Result) -> dict[Any, float]:
+    """The multipliers of the model's own rows."""
+    return {row: y for row, y in result.multipliers.items() if not isinstance(row, Tie)}
 
 
 def has_multipliers(result: Result) -> bool:

@@ -33,11 +33,16 @@ _EVALUATION_ERRORS = (ArithmeticError, TypeError, ValueError)
 class MatrixForm:
     program: LinearProgram
     variables: list[VarData]  # one for each column
-    rows: list[ConstraintData]
+    rows: list[ConstraintData]  # and perhaps Ties
     objective: ObjectiveData | None
     unused: list[VarData]  # unfixed, and in no row or objective
     constants: Vector  # in the body of each row, which the program has moved to the sides
     sign: float  # objective values and multipliers are the program's times this
+    untied: "MatrixForm | None" = None  # the model's own, if this has copies and their ties
+
+    @property
+    def own(self) -> "MatrixForm":
+        return self.untied or self
 
     @cached_property
     def row_number(self) -> dict[ConstraintData, int]:

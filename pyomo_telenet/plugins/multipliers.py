@@ -5,12 +5,13 @@ import math
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import Any, TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from pyomo.core.base.constraint import ConstraintData
 from pyomo.environ import value as value_of
 
-from pyomo_telenet.common.arrays import Vector
+from pyomo_telenet.common.arrays import Mask, Vector
 from pyomo_telenet.common.errors import OptionError
 from pyomo_telenet.plugins.coupling import SplitModel
 from pyomo_telenet.plugins.naming import RowFinder
@@ -20,6 +21,8 @@ logger = logging.getLogger(__name__)
 LARGEST_START = 1e100
 
 Value = TypeVar("Value")
+
+_LAST: "WeakKeyDictionary[Any, Multipliers]" = WeakKeyDictionary()
 
 
 class ByRow(Mapping[Any, Value]):
@@ -50,6 +53,20 @@ class Multipliers(ByRow[float]):
         super().__init__(split, (split.form.sign * multipliers + 0.0).tolist())
 
 
+def remember(model: Any, multipliers: Multipliers) -> None:
+    _LAST[model] = multipliers
+
+
+def last_vector(split: SplitModel) -> Vector | None:
+    """Those that the last solve of this model left, for the rows that are still relaxed."""
+    last = _LAST.get(split.model)
+    known = {} if last is None else last._by_row
+    if not any(row in known for row in split.coupling_rows):
+        return None
+    vector = split.form.sign * np.array([known.get(row, 0.0) for row in split.coupling_rows])
+    return np.where(_is_wrongly_signed(split, vector), 0.0, vector)
+
+
 def start_vector(split: SplitModel, given: Any) -> Vector:
     """The multipliers of the minimisation. Rows that are not relaxed are passed over."""
     finder = RowFinder(split.model, "start")
@@ -61,7 +78,9 @@ def start_vector(split: SplitModel, given: Any) -> Vector:
         is_side = isinstance(key, str) and key.endswith((".lower", ".upper"))
         is_side = is_side and split.model.find_component(key) is None
         multiplier = _number(key, entry)
-        for row in finder.rows(key.rpartition(".")[0] if is_side else key):
+        is_tie = isinstance(key, str) and key.startswith("tie[")
+        is_tie = is_tie and (key in position or split.model.component("tie") is None)
+        for row in [key] if is_tie else finder.rows(key.rpartition(".")[0] if is_side else key):
             rows_named += 1
             if row in position:
                 rows_relaxed += 1
@@ -70,15 +89,19 @@ def start_vector(split: SplitModel, given: Any) -> Vector:
         raise OptionError("Option 'start': none of its rows is a coupling row.")
 
     vector *= split.form.sign
-    program, coupling = split.form.program, split.partition.coupling
-    priced_side = np.where(vector > 0, program.row_lower[coupling], program.row_upper[coupling])
-    if (wrong := np.isinf(priced_side) & (np.abs(vector) > 1e-7)).any():
+    is_wrong = _is_wrongly_signed(split, vector)
+    if (wrong := is_wrong & (np.abs(vector) > 1e-7)).any():
         logger.warning(
             "Option 'start': %d multipliers have the wrong sign and start at 0, such as that of "
             "%r. They are signed as Pyomo's dual Suffix.",
             *(wrong.sum(), split.coupling_rows[int(np.argmax(wrong))].name),
         )
-    return np.where(np.isinf(priced_side), 0.0, vector)
+    return np.where(is_wrong, 0.0, vector)
+
+
+def _is_wrongly_signed(split: SplitModel, vector: Vector) -> Mask:
+    program, coupling = split.form.program, split.partition.coupling
+    return np.isinf(np.where(vector > 0, program.row_lower[coupling], program.row_upper[coupling]))
 
 
 def _number(key: Any, entry: Any) -> float:

@@ -17,6 +17,11 @@ from pyomo_telenet.plugins.parsing import split_names
 MOST_NAMES_TO_COMPARE = 5000
 
 
+def family_name(component: Any) -> str:
+    """A component's name, with `*` for the indices of the Blocks that it is in."""
+    return re.sub(r"\[.*?\](?=\.)", "[*]", component.name)
+
+
 class RowFinder:
     """Looks for rows in one model, on behalf of the option that errors should name."""
 

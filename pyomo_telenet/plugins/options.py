@@ -9,7 +9,7 @@ from pyomo.common.config import ConfigDict, ConfigValue
 from pyomo_telenet.common.errors import OptionError, near_match
 from pyomo_telenet.plugins import parsing
 
-STARTS = ("auto", "zero", "lp")
+STARTS = ("auto", "zero", "lp", "last")
 
 
 def _option(default: Any, parse: parsing.Parser, doc: str) -> Any:
@@ -22,7 +22,7 @@ def _start(value: Any) -> Any:
     try:
         return parsing.mapping(value)
     except ValueError:
-        raise ValueError("'auto', 'zero', 'lp' or a mapping from rows to multipliers") from None
+        raise ValueError("'auto', 'zero', 'lp', 'last' or a mapping from rows to multipliers") from None
 
 
 def _name_or_function(value: Any) -> Any:
@@ -61,7 +61,7 @@ class Options:
         True, parsing.boolean, "Try the duals of the stop test's LP as multipliers too."
     )
     start: Any = _option(
-        "auto", _start, "The first multipliers: auto, zero, lp, or a mapping from rows."
+        "auto", _start, "The first multipliers: auto, zero, lp, last, or a mapping from rows."
     )
     block_solver: Any = _option(
         "auto", _name_or_function, "auto, glpk, highs, the name of any Pyomo solver, or a function."
@@ -75,9 +75,7 @@ class Options:
         "Seconds for one solve of one block. By default it grows where the bound needs it.",
     )
     heuristics: bool = _option(True, parsing.boolean, "Look for feasible points.")
-    branch: bool = _option(
-        False, _only(False, parsing.boolean, "does not branch"), "Only False is supported."
-    )
+    branch: bool = _option(False, parsing.boolean, "Close the gap by branch and bound.")
     time_limit: float | None = _option(
         None,
         parsing.number("a number of seconds from 0", lambda seconds: seconds >= 0),

@@ -11,6 +11,16 @@ from pyomo.core.base.objective import ObjectiveData
 BLOCK_NAME = "lagrangian"
 
 
+class Tie(str):
+    """Stands for the row `copy - variable == 0`. It is its own name."""
+
+    __slots__ = ()
+
+    @property
+    def name(self) -> str:
+        return str(self)
+
+
 @dataclass
 class Relaxation:
     """The components that the transformation deactivated. It is cloned with the model."""
@@ -19,10 +29,15 @@ class Relaxation:
     objective: ObjectiveData | None
     entries: list[tuple[ConstraintData, tuple[str, ...]]]  # each row's keys in `multiplier`
     groups: list[list[ConstraintData]]  # the blocks that the user gave, if any
+    replaced: list[ConstraintData]  # by rows with copies of the shared variables
 
     @property
     def rows(self) -> list[ConstraintData]:
-        return [row for row, _ in self.entries]
+        return [row for row, _ in self.entries if not isinstance(row, Tie)]
+
+    @property
+    def deactivated(self) -> list[ConstraintData]:
+        return self.rows + self.replaced
 
     def multipliers(self) -> dict[ConstraintData, float]:
         multiplier = self.block.multiplier

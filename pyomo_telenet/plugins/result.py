@@ -28,6 +28,7 @@ class Result:
         multipliers: coupling row -> its multiplier there, signed as Pyomo's `dual` Suffix.
         values: unfixed variable -> its value at the best point; empty if there is no point.
         evaluations: oracle calls.
+        nodes: those of the branch-and-bound tree.
         history: the progress after each call, thinned in a long run.
         relaxed: the last solution of the blocks, or None if they gave none.
     """
@@ -40,6 +41,7 @@ class Result:
     multipliers: Mapping[Any, float]
     values: Mapping[Any, float]
     evaluations: int
+    nodes: int
     history: list[Progress]
     seconds: float
     structure: Structure

@@ -95,7 +95,9 @@ class _Loader(SolutionLoader):
 
     def get_duals(self, cons_to_load: Sequence[Any] | None = None) -> dict[Any, float]:
         """The multipliers of the coupling rows. They exist without a point too."""
-        multipliers = self._result.multipliers
+        from pyomo_telenet.plugins.loading import row_duals
+
+        multipliers = row_duals(self._result)
         wanted = multipliers if cons_to_load is None else cons_to_load
         return {row: multipliers[row] for row in wanted if row in multipliers}
 

@@ -1,6 +1,8 @@
 """`solve`: read a model, run the engine, and bring the results back to the model's own terms."""
 
 import logging
+import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -16,12 +18,12 @@ from pyomo_telenet.decomposition.preparation import Decomposition, prepare
 from pyomo_telenet.decomposition.settings import Settings
 from pyomo_telenet.dual.registry import configured
 from pyomo_telenet.plugins.callable_blocks import function_loader
-from pyomo_telenet.plugins.coupling import SplitModel, split_model
+from pyomo_telenet.plugins.coupling import ADVICE, SplitModel, split_model
 from pyomo_telenet.plugins.heuristic import own_heuristic
 from pyomo_telenet.plugins.iteration_table import IterationTable
-from pyomo_telenet.plugins.loading import first_broken_row, load
+from pyomo_telenet.plugins.loading import first_broken_row, has_multipliers, load
 from pyomo_telenet.plugins.matrix_form import MatrixForm
-from pyomo_telenet.plugins.multipliers import Multipliers, start_vector
+from pyomo_telenet.plugins.multipliers import Multipliers, last_vector, remember, start_vector
 from pyomo_telenet.plugins.options import Options
 from pyomo_telenet.plugins.parsing import options_mapping
 from pyomo_telenet.plugins.pyomo_blocks import pyomo_loader
@@ -29,9 +31,11 @@ from pyomo_telenet.plugins.relaxation import relaxation_of
 from pyomo_telenet.plugins.relaxed_point import RelaxedPoint
 from pyomo_telenet.plugins.result import Result, in_model_sense
 from pyomo_telenet.plugins.structure import Structure, summarize
-from pyomo_telenet.plugins.values import variable_values
+from pyomo_telenet.plugins.values import present_point, variable_values
 
 logger = logging.getLogger(__name__)
+
+SECONDS_AN_ENTRY = 3e-6  # kept back from a time limit, to check the point in Pyomo and load it
 
 
 class Run(NamedTuple):
@@ -52,9 +56,17 @@ def solve(model: Any, **options: Any) -> Result:
     return run(model, Options.parse(options)).result
 
 
-def run(model: Any, options: Options) -> Run:
+def run(
+    model: Any,
+    options: Options,
+    *,
+    advice: str = ADVICE,
+    on_split: Callable[[SplitModel], object] | None = None,
+) -> Run:
+    """`advice` follows detection's note in the table that `tee` prints."""
     clock = Clock(options.time_limit)
-    split = split_model(model, options.coupling, options.blocks)
+    split = split_model(model, options.coupling, options.blocks, clock)
+    clock.limit -= min(SECONDS_AN_ENTRY * split.form.program.matrix.nnz, 0.1 * clock.remaining) if clock.limit < math.inf else 0.0
     form, choice = split.form, options.block_solver
     settings, loaders = _settings(split, options), _loaders(split, options, clock)
     # A user's function is asked about every block: it may know more than the matrix shows.
@@ -62,12 +74,11 @@ def run(model: Any, options: Options) -> Run:
         form.program, split.partition, kernels=choice == "auto", twins=not callable(choice)
     )
     structure = summarize(split, decomposition, choice if isinstance(choice, str) else "function")
-    if not structure.coupling and options.coupling is None and split.partition.blocks:
-        logger.warning(
-            "No row is relaxed, so each connected part of the model is one block. "
-            "Name the coupling rows with the option 'coupling' or a Suffix of that name."
-        )
-    table = IterationTable(structure) if options.tee else None
+    if on_split is not None:
+        on_split(split)
+    table = IterationTable(structure, advice, options.branch) if options.tee else None
+    if table is None:
+        split.report_detection()
 
     def observe(progress: Progress) -> object:
         progress = in_model_sense(progress, form.sign)
@@ -83,7 +94,9 @@ def run(model: Any, options: Options) -> Run:
             load(model, result)
     if table is not None:
         table.finish(result)
-    return Run(result, form)
+    if has_multipliers(result) and isinstance(result.multipliers, Multipliers):
+        remember(model, result.multipliers)
+    return Run(result, form.own)
 
 
 def _settings(split: SplitModel, options: Options) -> Settings:
@@ -94,12 +107,18 @@ def _settings(split: SplitModel, options: Options) -> Settings:
         stored = {row: y for row, y in relaxation.multipliers().items() if y and row in relaxed}
         earlier = start_vector(split, stored) if stored else None
     start, target = options.start, options.target_bound
+    if not isinstance(start, str):
+        start = start_vector(split, start)
+    elif start == "last":
+        start = "auto" if (last := last_vector(split)) is None else last
     return Settings(
         method=configured(options.method, options.method_options),
         polish=options.polish,
-        start=start if isinstance(start, str) else start_vector(split, start),  # type: ignore[arg-type]
+        start=start,
         earlier_multipliers=earlier,
         heuristics=options.heuristics,
+        first_point=present_point(split.form),
+        branch=options.branch,
         own_heuristic=own_heuristic(split),
         max_evaluations=options.max_evaluations,
         rel_gap=options.rel_gap,
@@ -143,6 +162,7 @@ def _result(
         multipliers=Multipliers(split, outcome.multipliers),
         values=values,
         evaluations=outcome.evaluations,
+        nodes=outcome.nodes,
         history=[in_model_sense(progress, form.sign) for progress in outcome.history],
         seconds=clock.elapsed,
         structure=structure,

@@ -1,6 +1,5 @@
 """A summary of how a model splits: its blocks by family, and its coupling rows."""
 
-import re
 from collections import Counter
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -11,6 +10,7 @@ from pyomo.environ import Suffix
 from pyomo_telenet.common.tables import text_table
 from pyomo_telenet.decomposition.preparation import Decomposition, prepare
 from pyomo_telenet.plugins.coupling import SplitModel, split_model
+from pyomo_telenet.plugins.naming import family_name
 
 
 class Family(NamedTuple):
@@ -34,13 +34,16 @@ class Structure:
 
     Attributes:
         families: the blocks, grouped by the Vars in them or by a `block_family` Suffix.
-        coupling: the number of relaxed rows of each Constraint, by its name.
+        coupling: the number of relaxed rows of each Constraint, by its name; of ties, under
+            "(ties)".
         twins: the blocks that are identical to an earlier one, and take its solution.
+        note: what detection chose, or None if the model or the options did.
     """
 
     families: tuple[Family, ...]
     coupling: dict[str, int]
     twins: int
+    note: str | None = None
 
     @property
     def block_count(self) -> int:
@@ -55,6 +58,8 @@ class Structure:
         parts = [f"Blocks: {self.block_count}. Coupling rows: {self.coupling_count}."]
         if self.twins:
             parts[0] += f" Identical to an earlier block, and not solved: {self.twins}."
+        if self.note:
+            parts.insert(0, self.note)
         if self.families:
             parts.append(text_table(header, self.families))
         if self.coupling:
@@ -97,12 +102,14 @@ def summarize(
         )
         for name, blocks in members.items()
     ]
-    by_component = Counter(row.parent_component() for row in split.coupling_rows)
+    by_component = Counter(row.parent_component() for row in split.relaxed_rows)
     coupling: Counter[str] = Counter()
     for component, size in by_component.items():
-        coupling[_without_indices(component.name)] += size
+        coupling[family_name(component)] += size
+    if len(partition.copy_of):
+        coupling["(ties)"] = len(partition.copy_of)
     twins = int((prepared.twin != np.arange(len(prepared.twin))).sum())
-    return Structure(families=tuple(families), coupling=dict(coupling), twins=twins)
+    return Structure(families=tuple(families), coupling=dict(coupling), twins=twins, note=split.note)
 
 
 def _tally(names: list[str]) -> str:
@@ -117,10 +124,6 @@ def _family_names(split: SplitModel, labels: Any) -> list[str]:
     for variable, block in zip(split.form.variables, split.partition.column_block, strict=True):
         var = variable.parent_component()
         if id(var) not in by_id:
-            by_id[id(var)] = _without_indices(var.name)
+            by_id[id(var)] = family_name(var)
         found[block][by_id.get(id(variable)) or by_id[id(var)]] = None
     return [", ".join(list(names)[:4]) + (", ..." if len(names) > 4 else "") for names in found]
-
-
-def _without_indices(name: str) -> str:
-    return re.sub(r"\[.*?\](?=\.)", "[*]", name)

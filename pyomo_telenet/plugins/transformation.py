@@ -11,10 +11,12 @@ from pyomo.common.errors import MouseTrap
 from pyomo.common.gc_manager import PauseGC
 from pyomo.core.base.constraint import ConstraintData
 from pyomo.core.base.transformation import ReverseTransformationToken, Transformation
+from pyomo.core.expr.visitor import replace_expressions
+from pyomo.environ import Any as AnyIndex
 from pyomo.environ import Block, Constraint, Objective, Param, Reals, Reference, Var, minimize
 
 from pyomo_telenet.common.errors import ModelError, OptionError, near_match
-from pyomo_telenet.plugins.relaxation import BLOCK_NAME, Relaxation, relaxation_of
+from pyomo_telenet.plugins.relaxation import BLOCK_NAME, Relaxation, Tie, relaxation_of
 
 if TYPE_CHECKING:
     from pyomo_telenet.plugins.coupling import SplitModel
@@ -27,6 +29,8 @@ class LagrangianRelaxation(Transformation):
 
     That Block has a mutable Param `multiplier`, the relaxed `objective`, the printable
     `structure`, and a `block[k]` for each block, which refers to its `variables` and `rows`.
+    Where blocks share variables, it also has a `copy` and an inactive `tie` for each further block,
+    and `rewritten` rows that stand in for those with a copied variable.
 
     Options:
         coupling, blocks: as for the solver.
@@ -38,7 +42,9 @@ class LagrangianRelaxation(Transformation):
         if options.get("reverse") is not None:
             self._reverse(model, options["reverse"])
             return None
-        _relax(_split(model, options))
+        split = _split(model, options)
+        split.report_detection()
+        _relax(split)
         return ReverseTransformationToken(type(self), model, [model], {})
 
     def create_using(self, model: Any, **options: Any) -> Any:
@@ -50,7 +56,8 @@ class LagrangianRelaxation(Transformation):
             return clone
         # Pyomo carries the options over to the clone, which works for plain lists of rows.
         split = _split(model, options)
-        rows = {"blocks": split.groups} if split.groups else {"coupling": split.coupling_rows}
+        split.report_detection()
+        rows = {"blocks": split.groups} if split.groups else {"coupling": split.relaxed_rows}
         return super().create_using(model, **rows)
 
     def _apply_to(self, model: Any, **options: Any) -> None:
@@ -104,9 +111,11 @@ def _relax(split: "SplitModel") -> None:
         relaxed = Block(concrete=True)
         keys = [key for entries in sides for key in entries]
         relaxed.multiplier = Param(keys, initialize=0.0, mutable=True, within=Reals)
+        variables, block_rows, replaced = _add_copies(relaxed, split)
+        bodies = [(relaxed.tie[row.name] if isinstance(row, Tie) else row).body for row in rows]
         prices = sum(
-            relaxed.multiplier[key] * (side - row.body)
-            for row, entries in zip(rows, sides, strict=True)
+            relaxed.multiplier[key] * (side - body)
+            for body, entries in zip(bodies, sides, strict=True)
             for key, side in entries.items()
             if side is not None
         )
@@ -118,19 +127,49 @@ def _relax(split: "SplitModel") -> None:
         parts = split.partition.every_block()
         relaxed.block = Block(range(len(parts)))
         for block, part in zip(relaxed.block.values(), parts, strict=True):
-            block.variables = Reference([form.variables[j] for j in part.columns], ctype=Var)
-            block.rows = Reference([form.rows[i] for i in part.rows], ctype=Constraint)
+            block.variables = Reference([variables[j] for j in part.columns], ctype=Var)
+            block.rows = Reference([block_rows[i] for i in part.rows], ctype=Constraint)
         # Each member is active, but writers must not descend into them: some would write the rows
         # twice, and others refuse to.
         relaxed.block._active = False
         relaxed.structure = summarize(split)
         entries = [(row, tuple(keys)) for row, keys in zip(rows, sides, strict=True)]
-        relaxed._relaxation = Relaxation(relaxed, original, entries, split.groups)
+        relaxation = Relaxation(relaxed, original, entries, split.groups, replaced)
+        relaxed._relaxation = relaxation
 
     _restore(model)
     model.add_component(BLOCK_NAME, relaxed)
-    for component in rows if original is None else [*rows, original]:
+    for component in relaxation.deactivated + ([] if original is None else [original]):
         component.deactivate()
+
+
+def _add_copies(relaxed: Any, split: "SplitModel") -> tuple[list[Any], list[Any], list[Any]]:
+    """Give the blocks real copies of their shared variables, and rows that use them.
+
+    Return the variable of each column, the row that stands for each row, and those replaced.
+    """
+    form, own = split.form, split.form.own
+    variables, rows, first_copy = list(own.variables), list(own.rows), len(own.variables)
+    if form is own:
+        return variables, rows, []
+    names = [tie.name for tie in form.rows[len(rows) :]]
+    relaxed.copy, relaxed.tie = Var(names), Constraint(names)
+    for name, shared in zip(names, form.variables[first_copy:], strict=True):
+        copy = relaxed.copy[name]
+        copy.domain, copy.bounds = shared.domain, (shared.lower, shared.upper)
+        copy.set_value(shared.value, skip_validation=True)
+        relaxed.tie[name] = copy - shared == 0
+        variables.append(copy)
+    relaxed.tie.deactivate()
+
+    relaxed.rewritten, replaced, matrix = Constraint(AnyIndex), [], form.program.matrix
+    for i, row in enumerate(own.rows):
+        columns = matrix.indices[matrix.indptr[i] : matrix.indptr[i + 1]].tolist()
+        if copies := {id(form.variables[j]): variables[j] for j in columns if j >= first_copy}:
+            relaxed.rewritten[row.name] = replace_expressions(row.expr, copies)
+            rows[i] = relaxed.rewritten[row.name]
+            replaced.append(row)
+    return variables, rows, replaced
 
 
 def _restore(model: Any) -> None:
@@ -138,7 +177,7 @@ def _restore(model: Any) -> None:
         return
     was_in_use = relaxation.block.objective.active
     model.del_component(relaxation.block)
-    for row in relaxation.rows:
+    for row in relaxation.deactivated:
         row.activate()
     if relaxation.objective is not None and was_in_use:
         relaxation.objective.activate()
@@ -146,6 +185,8 @@ def _restore(model: Any) -> None:
 
 def _sides(row: ConstraintData) -> dict[str, Any]:
     """A row's keys in `multiplier`, each with the side that it prices."""
+    if isinstance(row, Tie):
+        return {row.name: 0.0}
     if row.has_lb() and row.has_ub() and not row.equality:
         return {f"{row.name}.lower": row.lower, f"{row.name}.upper": row.upper}
     return {row.name: row.upper if row.has_ub() else row.lower if row.has_lb() else None}

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 from pyomo.common.collections import ComponentMap
 from pyomo.core.base.var import VarData
 
@@ -12,9 +13,15 @@ from pyomo_telenet.plugins.matrix_form import MatrixForm
 
 
 def variable_values(form: MatrixForm, point: Vector) -> Mapping[Any, float]:
-    values = ComponentMap(zip(form.variables, point.tolist(), strict=True))
+    values = ComponentMap(zip(form.own.variables, point.tolist(), strict=False))
     values.update((variable, _resting_value(variable)) for variable in form.unused)
     return values
+
+
+def present_point(form: MatrixForm) -> Vector | None:
+    """The variables' own values, with 0 for a missing one. None if none has a value."""
+    point = np.array([variable.value for variable in form.variables], dtype=float)
+    return np.where(np.isfinite(point), point, 0.0) if np.isfinite(point).any() else None
 
 
 def _resting_value(variable: VarData) -> float:

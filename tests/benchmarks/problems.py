@@ -5,7 +5,7 @@ import re
 
 import pyomo.environ as pyo
 
-from models import assignment
+from models import assignment, facility_location, network_design, set_covering
 from tests.support.paths import SHARED
 
 DATA = SHARED / "data"
@@ -30,28 +30,15 @@ def assignment_model(name):
     return assignment.build(assignment.read(DATA / "gap" / name))
 
 
-def location_model(name):
+def location_model(name, capacity=None):
     """Capacitated facility location. Relaxing the demand rows leaves a block for each facility."""
-    numbers = iter(map(float, (DATA / "cflp" / f"{name}.txt").read_text().split()))
+    text = (DATA / "cflp" / f"{name}.txt").read_text().replace("capacity", str(capacity))
+    numbers = iter(map(float, text.split()))
     sites, customers = range(int(next(numbers))), range(int(next(numbers)))
-    capacity, charge = zip(*[(next(numbers), next(numbers)) for _ in sites], strict=True)
-    rows = [(next(numbers), [next(numbers) for _ in sites]) for _ in customers]
-    model = pyo.ConcreteModel(name)
-    model.open = pyo.Var(sites, domain=pyo.Binary)
-    model.share = pyo.Var(sites, customers, bounds=(0, 1))
-    model.cost = pyo.Objective(
-        expr=sum(charge[i] * model.open[i] for i in sites)
-        + sum(rows[j][1][i] * model.share[i, j] for i, j in model.share)
-    )
-    model.coupling = pyo.Constraint(customers, rule=lambda m, j: sum(m.share[:, j]) == 1)
-    model.room = pyo.Constraint(
-        sites,
-        rule=lambda m, i: (
-            sum(rows[j][0] * m.share[i, j] for j in customers) <= capacity[i] * m.open[i]
-        ),
-    )
-    model.link = pyo.Constraint(sites, customers, rule=lambda m, i, j: m.share[i, j] <= m.open[i])
-    return model
+    room, charge = zip(*[(next(numbers), next(numbers)) for _ in sites], strict=True)
+    demand, *cost = zip(*[[next(numbers) for _ in range(len(sites) + 1)] for _ in customers], strict=True)
+    model = facility_location.build(facility_location.Instance(room, charge, demand, cost))
+    return _tagged(model, model.demand)
 
 
 def covering_model(name):
@@ -60,8 +47,20 @@ def covering_model(name):
     rows, columns = range(next(numbers)), range(next(numbers))
     cost = [next(numbers) for _ in columns]
     covers = [[next(numbers) - 1 for _ in range(next(numbers))] for _ in rows]
-    model = pyo.ConcreteModel(name)
-    model.x = pyo.Var(columns, domain=pyo.Binary)
-    model.cost = pyo.Objective(expr=sum(cost[j] * model.x[j] for j in columns))
-    model.coupling = pyo.Constraint(rows, rule=lambda m, i: sum(m.x[j] for j in covers[i]) >= 1)
+    return set_covering.build(set_covering.Instance(cost, covers))
+
+
+def design_model(name):
+    """Fixed-charge network design. Relaxing the flow balances leaves a block for each arc."""
+    lines = (DATA / "mcnd" / "C" / f"{name}.dow").read_text().strip().splitlines()[1:]
+    (_, count, _), *rows = ([int(word) for word in line.split()] for line in lines)
+    arcs = [network_design.Arc(*row[:5]) for row in rows[:count]]
+    goods = [network_design.Commodity(*row) for row in rows[count:]]
+    model = network_design.build(network_design.Instance(arcs, goods))
+    return _tagged(model, model.balance)
+
+
+def _tagged(model, rows):
+    model.coupling = pyo.Suffix(direction=pyo.Suffix.LOCAL)
+    model.coupling[rows] = True
     return model

@@ -2,6 +2,7 @@
 
 import sys
 from contextlib import closing
+from dataclasses import replace
 
 import numpy as np
 import pyomo.environ as pyo
@@ -13,6 +14,7 @@ import pyomo_telenet as tn
 from models import assignment
 from pyomo_telenet.blocks.glpk import GlpkSolver
 from pyomo_telenet.blocks.kernels.batches import batches_of, match
+from pyomo_telenet.blocks.kernels.kernel import Sweep
 from pyomo_telenet.common.stopping import Clock
 from tests.support.networks import graph_of
 from tests.support.peers import assignment_dual_value
@@ -21,7 +23,7 @@ from tests.support.programs import hard_knapsack, knapsack_minimum, program
 SEEDS = st.integers(0, 10**6)
 
 
-def by_kernel(blocks, costs):
+def by_kernel(blocks, costs, narrowed=None):
     """Solve several blocks in one call, with their variables shuffled together."""
     sizes = [block.column_count for block in blocks]
     columns = np.split(np.random.default_rng(0).permutation(sum(sizes)), np.cumsum(sizes)[:-1])
@@ -30,10 +32,12 @@ def by_kernel(blocks, costs):
         np.full(sum(sizes), np.nan),
         np.full(len(blocks), np.nan),
     )
-    for own, values in zip(columns, costs, strict=True):
-        cost[own] = values
+    lower, upper = np.zeros((2, sum(sizes)))
+    for own, values, block in zip(columns, costs, narrowed or blocks, strict=True):
+        cost[own], lower[own], upper[own] = values, block.lower, block.upper
+    sweep = Sweep(cost, lower, upper, point, bounds, np.ones(len(blocks), dtype=bool))
     for batch in batches_of(list(map(match, blocks)), columns, Clock()):
-        batch.solve(cost, np.ones(len(blocks), dtype=bool), point, bounds)
+        batch.solve(sweep)
     return [(point[own], bound) for own, bound in zip(columns, bounds, strict=True)]
 
 
@@ -161,6 +165,32 @@ def test_shortest_paths(seed):
 @given(seed=SEEDS)
 def test_shortest_paths_with_negative_costs(seed):
     hold_against_glpk(lambda rng: flow_that_fits(rng, acyclic=True), {"shortest paths"}, seed)
+
+
+@pytest.mark.parametrize("draw", [knapsack, choice, fixed_charge, flow_that_fits])
+def test_a_kernel_keeps_to_the_bounds_of_a_branch(draw):
+    solved = infeasible = 0
+    for rng in map(np.random.default_rng, range(150)):
+        block = draw(rng)
+        lower, upper = block.lower.copy(), block.upper.copy()
+        for j in rng.integers(block.column_count, size=3):
+            if rng.random() < 0.7 or upper[j] == np.inf:
+                upper[j] = lower[j]
+            else:
+                lower[j] = upper[j]
+        branch = replace(block, lower=lower, upper=upper)
+        cost = rng.integers(0 if draw is flow_that_fits else -4, 5, block.column_count) * 1.0
+        ((point, bound),) = by_kernel([block], [cost], [branch])
+        if not np.isnan(bound):
+            with closing(GlpkSolver(branch)) as glpk:
+                assert bound == pytest.approx(glpk.solve(cost, 60).bound, abs=1e-6)
+            infeasible += bound == np.inf
+        if np.isfinite(bound):
+            solved += 1
+            assert (branch.snap(point) == point).all()
+            assert branch.satisfies_rows(point)
+    assert solved > 40
+    assert infeasible > 0
 
 
 def test_almost_every_flow_is_recognised():

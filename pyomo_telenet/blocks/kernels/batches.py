@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pyomo_telenet.blocks.kernels import greedy, knapsack, paths
-from pyomo_telenet.blocks.kernels.kernel import Kernel
-from pyomo_telenet.common.arrays import Indices, Mask, Vector
+from pyomo_telenet.blocks.kernels.kernel import Kernel, Sweep
+from pyomo_telenet.common.arrays import Indices
 from pyomo_telenet.common.program import LinearProgram
 from pyomo_telenet.common.stopping import Clock
 
@@ -38,16 +38,11 @@ class Batch:
         self._packed = kernel.pack([each.shape for each in matches], columns)
         with clock.paused():  # importing numba, and compiling or loading from its cache
             self._loop = kernel.load()
-            self._loop(self._packed, np.zeros(0), np.zeros(0, dtype=bool), np.zeros(0), np.zeros(0))
+            none = np.zeros(0)
+            self._loop(self._packed, numbers[:0], Sweep(none, none, none, none, none, none > 0))
 
-    def solve(self, cost: Vector, due: Mask, point: Vector, bounds: Vector) -> Indices:
-        """Solve those that are due into `point` and `bounds`. Return the ones that it solved."""
-        wanted = due[self.numbers]
-        own = np.full(len(wanted), np.nan)
-        self._loop(self._packed, cost, wanted, point, own)
-        is_solved = ~np.isnan(own)
-        bounds[self.numbers[is_solved]] = own[is_solved]
-        return self.numbers[is_solved]
+    def solve(self, sweep: Sweep) -> None:
+        self._loop(self._packed, self.numbers, sweep)
 
 
 def batches_of(

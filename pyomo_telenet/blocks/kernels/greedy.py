@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pyomo_telenet.blocks.kernels.kernel import (
     SLACK,
@@ -28,6 +29,8 @@ from pyomo_telenet.blocks.kernels.kernel import (
 from pyomo_telenet.common.arrays import Indices, Vector
 from pyomo_telenet.common.program import LinearProgram
 
+DOUBTFUL = 1e-5  # a row or bound that is missed by less than this share is left to a solver
+
 
 class Cases(NamedTuple):
     case_starts: Indices  # by block
@@ -38,6 +41,8 @@ class Cases(NamedTuple):
     weights: Vector
     lower: Vector
     upper: Vector
+    work: NDArray[np.float64]  # room for the loop
+    heap: Indices
 
 
 def recognize_choice(block: LinearProgram) -> list[OneRow] | None:
@@ -95,7 +100,7 @@ def _if_feasible(cases: list[OneRow]) -> list[OneRow] | None:
         miss = max(case.low - most, least - case.high, case.low - case.high)
         if miss <= 0:
             feasible.append(case)
-        elif miss <= 1e-5 * max(1.0, abs(least), abs(most)):
+        elif miss <= DOUBTFUL * max(1.0, abs(least), abs(most)):
             return None
     return feasible or None
 
@@ -112,6 +117,8 @@ def pack(shapes: Sequence[list[OneRow]], columns: Sequence[Indices]) -> Cases:
         weights=joined(cases, "weights"),
         lower=joined(cases, "lower"),
         upper=joined(cases, "upper"),
+        work=np.empty((3, sum(map(len, variables)))),
+        heap=np.empty(max(map(len, variables)), np.intp),
     )
 
 

@@ -2,73 +2,80 @@
 
 import math
 
-import numpy as np
-
-from pyomo_telenet.blocks.kernels.compiling import compiled
-from pyomo_telenet.blocks.kernels.greedy import Cases
+from pyomo_telenet.blocks.kernels.compiling import inner, lean
+from pyomo_telenet.blocks.kernels.greedy import DOUBTFUL, Cases
 from pyomo_telenet.blocks.kernels.heap_loop import make_heap, pop
-from pyomo_telenet.common.arrays import Indices, Mask, Vector
+from pyomo_telenet.blocks.kernels.kernel import Sweep
+from pyomo_telenet.common.arrays import Indices, Vector
 
 
-@compiled
-def solve_cases(cases: Cases, cost: Vector, wanted: Mask, point: Vector, bounds: Vector) -> None:
-    size = len(cases.columns)
-    values, keys, heap = np.empty(size), np.empty(size), np.empty(size, np.intp)
-    for k in range(len(wanted)):
-        if not wanted[k]:
+@lean
+def solve_cases(cases: Cases, numbers: Indices, sweep: Sweep) -> None:
+    values = cases.work[0]
+    for k in range(len(numbers)):
+        if not sweep.due[numbers[k]]:
             continue
-        best, bounds[k] = cases.case_starts[k], math.inf
+        best, least = -1, math.inf
         for case in range(cases.case_starts[k], cases.case_starts[k + 1]):
-            value = _fill(cases, case, cost, values, keys, heap)
-            if value < bounds[k]:
-                best, bounds[k] = case, value
-        for j in range(cases.variable_starts[best], cases.variable_starts[best + 1]):
-            point[cases.columns[j]] = values[j]
+            value = _fill(cases, case, sweep)
+            if value < least or math.isnan(value):
+                best, least = case, value
+        if math.isnan(least):
+            continue
+        sweep.minima[numbers[k]], sweep.due[numbers[k]] = least, False
+        if best >= 0:
+            for j in range(cases.variable_starts[best], cases.variable_starts[best + 1]):
+                sweep.point[cases.columns[j]] = values[j]
 
 
-@compiled
-def _fill(
-    cases: Cases, case: int, cost: Vector, values: Vector, keys: Vector, heap: Indices
-) -> float:
-    """Write the case's best point to `values`, and return its cost."""
+@inner
+def _fill(cases: Cases, case: int, sweep: Sweep) -> float:
+    """Find the case's best point. Return its cost, infinity if it has none, or NaN if in doubt."""
     first, last = cases.variable_starts[case], cases.variable_starts[case + 1]
+    values, far_ends, cost = cases.work[0], cases.work[1], sweep.cost
     activity = 0.0
     for j in range(first, last):
-        values[j] = cases.upper[j] if cost[cases.columns[j]] < 0 else cases.lower[j]
+        column = cases.columns[j]
+        lower = max(cases.lower[j], sweep.lower[column])
+        upper = min(cases.upper[j], sweep.upper[column])
+        if lower > upper:
+            return math.inf if lower - upper > min(0.5, DOUBTFUL * (1 + abs(upper))) else math.nan
+        values[j] = upper if cost[column] < 0 else lower
+        far_ends[j] = lower if cost[column] < 0 else upper
         activity += cases.weights[j] * values[j]
 
     if not cases.low[case] <= activity <= cases.high[case]:
         side = cases.low[case] if activity < cases.low[case] else cases.high[case]
-        sign, count = 1.0 if activity < side else -1.0, 0
-        for j in range(first, last):
-            if sign * cases.weights[j] * (_other_end(cases, j, values[j]) - values[j]) > 0:
-                keys[count], heap[count] = abs(cost[cases.columns[j]] / cases.weights[j]), j
-                count += 1
-        make_heap(keys, heap, count)
-        for size in range(count, 0, -1):
-            j = pop(keys, heap, size)
-            end = _other_end(cases, j, values[j])
-            activity += cases.weights[j] * (end - values[j])
-            values[j] = end
-            if sign * (activity - side) >= 0:
-                _meet_side(cases, first, last, j, side, values)
-                break
-
+        miss = _mend(cases, first, last, cost, activity, side)
+        if miss > 1e-12:
+            return math.inf if miss > DOUBTFUL else math.nan
     total = 0.0
     for j in range(first, last):
         total += cost[cases.columns[j]] * values[j]
     return total
 
 
-@compiled
-def _other_end(cases: Cases, j: int, value: float) -> float:
-    return cases.upper[j] if value == cases.lower[j] else cases.lower[j]
-
-
-@compiled
-def _meet_side(cases: Cases, first: int, last: int, j: int, side: float, values: Vector) -> None:
-    """Solve the row for one variable afresh: the running sum has been through larger values."""
-    others = 0.0
-    for i in range(first, last):
-        others += 0.0 if i == j else cases.weights[i] * values[i]
-    values[j] = min(max((side - others) / cases.weights[j], cases.lower[j]), cases.upper[j])
+@inner
+def _mend(cases: Cases, first: int, last: int, cost: Vector, activity: float, side: float) -> float:
+    """Move variables until the row meets its side. Return the share by which it cannot."""
+    values, far_ends, keys = cases.work[0], cases.work[1], cases.work[2]
+    sign, count = 1.0 if activity < side else -1.0, 0
+    size = 1.0 + max(abs(activity), abs(side))
+    for j in range(first, last):
+        if sign * cases.weights[j] * (far_ends[j] - values[j]) > 0:
+            keys[count], cases.heap[count] = abs(cost[cases.columns[j]] / cases.weights[j]), j
+            count += 1
+    make_heap(keys, cases.heap, count)
+    for left in range(count, 0, -1):
+        j = pop(keys, cases.heap, left)
+        activity += cases.weights[j] * (far_ends[j] - values[j])
+        if sign * (activity - side) >= 0:
+            # Solve the row afresh: the running sum has been through larger values.
+            others = 0.0
+            for i in range(first, last):
+                others += 0.0 if i == j else cases.weights[i] * values[i]
+            lower, upper = min(values[j], far_ends[j]), max(values[j], far_ends[j])
+            values[j] = min(max((side - others) / cases.weights[j], lower), upper)
+            return 0.0
+        values[j] = far_ends[j]
+    return abs(activity - side) / size

@@ -1,12 +1,10 @@
 """A binary heap for the kernels. numba takes several seconds to compile numpy's sort."""
 
-import numpy as np
-
-from pyomo_telenet.blocks.kernels.compiling import compiled
+from pyomo_telenet.blocks.kernels.compiling import inner, signed
 from pyomo_telenet.common.arrays import Indices, Vector
 
 
-@compiled
+@inner
 def sift_down(keys: Vector, items: Indices, place: int, size: int) -> None:
     """Restore a heap, least key first, whose entry at `place` may be too large."""
     key, item = keys[place], items[place]
@@ -21,23 +19,23 @@ def sift_down(keys: Vector, items: Indices, place: int, size: int) -> None:
     keys[place], items[place] = key, item
 
 
-@compiled
+@inner
 def make_heap(keys: Vector, items: Indices, size: int) -> None:
     for place in range(size // 2 - 1, -1, -1):
         sift_down(keys, items, place, size)
 
 
-@compiled
+@inner
 def pop(keys: Vector, items: Indices, size: int) -> int:
     """Return the least entry's item, and leave that entry just past the shortened heap."""
     last = size - 1
     keys[0], keys[last] = keys[last], keys[0]
     items[0], items[last] = items[last], items[0]
-    sift_down(keys, items, int(np.intp(0)), last)  # numba would compile again for a literal 0
+    sift_down(keys, items, signed(0), last)
     return items[last]
 
 
-@compiled
+@inner
 def push(keys: Vector, items: Indices, size: int, key: float, item: int) -> None:
     place = size
     while place and keys[(place - 1) // 2] > key:

@@ -14,9 +14,21 @@ LARGEST_BOUND = 1e9
 # allow. So such a point may break its row by this much, which is within the feasibility tolerance.
 SLACK = 2e-7
 
-# loop(packed, cost, wanted, point, bounds) solves the wanted blocks. It writes each one's point
-# among the program's variables, and its minimum, or NaN to leave the block to a general solver.
-Loop = Callable[[Any, Vector, Mask, Vector, Vector], None]
+
+class Sweep(NamedTuple):
+    """One pass over the blocks. The first four are by variable, and the rest by block."""
+
+    cost: Vector
+    lower: Vector  # branching narrows these
+    upper: Vector
+    point: Vector
+    minima: Vector  # proven; infinity where a block has no point within the bounds
+    due: Mask
+
+
+# loop(packed, numbers, sweep) solves those of its blocks that are due, into `point` and `minima`.
+# One that it leaves due goes to a general solver.
+Loop = Callable[[Any, Indices, Sweep], None]
 
 
 class Kernel(NamedTuple):

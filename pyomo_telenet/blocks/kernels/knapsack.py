@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pyomo_telenet.blocks.kernels.kernel import (
     SLACK,
@@ -18,27 +19,48 @@ from pyomo_telenet.blocks.kernels.kernel import (
     reach,
     starts_of,
 )
-from pyomo_telenet.common.arrays import Indices, Vector
+from pyomo_telenet.common.arrays import Indices, Mask, Vector
 from pyomo_telenet.common.program import LinearProgram
+
+MOST_FILLS = 100_000  # at one time
+MOST_CHANGES = 2_000_000  # in all, for one block
+MOST_CELLS = 200_000  # past this a table is slower than the lists
 
 
 class Knapsack(NamedTuple):
-    rest: Vector  # by variable
-    variable: Indices  # by item, as are the next two
-    move: Vector
-    weight: Vector
-    capacity: float
+    """weights . x <= limit"""
+
+    weights: Vector
+    lower: Vector
+    upper: Vector
+    limit: float
+    is_whole: bool
 
 
 class Knapsacks(NamedTuple):
-    variable_starts: Indices
+    starts: Indices
     columns: Indices
-    rest: Vector
-    item_starts: Indices
-    item_column: Indices
-    move: Vector
+    weights: Vector
+    lower: Vector
+    upper: Vector
+    limit: Vector
+    is_whole: Mask
+    # Room to work in, as rows. Allocating it at each call would cost more than a small block.
+    item_numbers: NDArray[np.intp]
+    item_values: NDArray[np.float64]
+    fill_numbers: NDArray[np.intp]
+    fill_values: NDArray[np.float64]
+    changes: NDArray[np.intp]
+    table: Vector
+
+
+class Items(NamedTuple):
+    """The steps that would lower one block's cost, best profit for weight first."""
+
+    number: Indices
+    profit: Vector
     weight: Vector
-    capacity: Vector
+    taken: Indices
 
 
 def recognize(block: LinearProgram) -> Knapsack | None:
@@ -46,51 +68,38 @@ def recognize(block: LinearProgram) -> Knapsack | None:
         return None
     least, most = reach(row)
     if row.low <= least:
-        weights, capacity = row.weights, min(row.high, most) - least
+        weights, limit = row.weights, min(row.high, most)
     elif row.high >= most:
-        weights, capacity = -row.weights, most - row.low
+        weights, limit, least = -row.weights, -row.low, -most
     else:
         return None
     slack = SLACK * min(1.0, np.abs(weights).max())
     total = float(np.abs(weights) @ np.maximum(-row.lower, row.upper))
-    if (weights == np.round(weights)).all() and total < 1e15:
-        capacity = float(np.floor(capacity + slack))
+    if is_whole := bool((weights == np.round(weights)).all() and total < 1e15):
+        limit = float(np.floor(limit + slack))
     elif 1e-15 * total < slack:  # the sums' own rounding fits in the slack
-        capacity += slack
+        limit += slack
     else:
         return None
-    if capacity < 0:
-        return None
-
-    variables, steps = [np.zeros(0, dtype=np.intp)], [np.zeros(0)]
-    left, size = row.upper - row.lower, 1.0
-    while len(movable := np.flatnonzero(left)):
-        variables.append(movable)
-        steps.append(np.minimum(left[movable], size))
-        left[movable] -= steps[-1]
-        size *= 2
-    variable, step = np.concatenate(variables), np.concatenate(steps)
-    return Knapsack(
-        rest=np.where(weights < 0, row.upper, row.lower),
-        variable=variable,
-        move=np.where(weights[variable] < 0, -step, step),
-        weight=np.abs(weights[variable]) * step,
-        capacity=capacity,
-    )
+    return None if limit < least else Knapsack(weights, row.lower, row.upper, limit, is_whole)
 
 
 def pack(shapes: Sequence[Knapsack], columns: Sequence[Indices]) -> Knapsacks:
+    items = max(int(np.frexp(shape.upper - shape.lower)[1].sum()) for shape in shapes) + 1
     return Knapsacks(
-        variable_starts=starts_of(columns),
+        starts=starts_of(columns),
         columns=np.concatenate(columns),
-        rest=joined(shapes, "rest"),
-        item_starts=starts_of([shape.move for shape in shapes]),
-        item_column=np.concatenate(
-            [own[s.variable] for s, own in zip(shapes, columns, strict=True)]
-        ),
-        move=joined(shapes, "move"),
-        weight=joined(shapes, "weight"),
-        capacity=np.array([shape.capacity for shape in shapes]),
+        weights=joined(shapes, "weights"),
+        lower=joined(shapes, "lower"),
+        upper=joined(shapes, "upper"),
+        limit=np.array([shape.limit for shape in shapes], dtype=float),
+        is_whole=np.array([shape.is_whole for shape in shapes]),
+        item_numbers=np.empty((4, items), np.intp),
+        item_values=np.empty((4, items)),
+        fill_numbers=np.empty((2, MOST_FILLS), np.intp),
+        fill_values=np.empty((4, MOST_FILLS)),
+        changes=np.empty((2, MOST_CHANGES), np.intp),
+        table=np.empty(MOST_CELLS),
     )
 
 

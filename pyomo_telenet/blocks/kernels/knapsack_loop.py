@@ -9,25 +9,23 @@ not depend on the size of the capacity, and weights need not be whole.
 import math
 from typing import NamedTuple
 
-import numpy as np
-
-from pyomo_telenet.blocks.kernels.compiling import compiled
+from pyomo_telenet.blocks.kernels.compiling import inner, lean
 from pyomo_telenet.blocks.kernels.heap_loop import make_heap, pop
-from pyomo_telenet.blocks.kernels.knapsack import Knapsacks
-from pyomo_telenet.common.arrays import Indices, Mask, Vector
+from pyomo_telenet.blocks.kernels.kernel import Sweep
+from pyomo_telenet.blocks.kernels.knapsack import MOST_CHANGES, MOST_FILLS, Items, Knapsacks
+from pyomo_telenet.blocks.kernels.table_loop import choose_by_table
+from pyomo_telenet.common.arrays import Indices, Vector
 
-MOST_FILLS = 100_000  # at one time
-MOST_CHANGES = 2_000_000  # in all, for one block
 TOLERANCE = 1e-12  # of the profits in play; fills that promise no more are dropped
 
 
-class Items(NamedTuple):
-    """Those with a profit, best ratio first."""
+class Moves(NamedTuple):
+    """The steps of variables that would lower the cost, as a heap by loss for weight."""
 
-    number: Indices
-    profit: Vector
-    weight: Vector
-    taken: Mask
+    entry: Indices
+    step: Vector
+    keys: Vector
+    heap: Indices
 
 
 class Fills(NamedTuple):
@@ -43,60 +41,79 @@ class Changes(NamedTuple):
     previous: Indices
 
 
-@compiled
-def solve_knapsacks(
-    sacks: Knapsacks, cost: Vector, wanted: Mask, point: Vector, bounds: Vector
-) -> None:
-    most = 1
-    for k in range(len(wanted)):
-        most = max(most, sacks.item_starts[k + 1] - sacks.item_starts[k])
-    items = Items(np.empty(most, np.intp), np.empty(most), np.empty(most), np.empty(most, np.bool_))
-    keys, heap = np.empty(most), np.empty(most, np.intp)
-    fills, spare = _no_fills(), _no_fills()
-    changes = Changes(np.empty(MOST_CHANGES, np.intp), np.empty(MOST_CHANGES, np.intp))
+@lean
+def solve_knapsacks(sacks: Knapsacks, numbers: Indices, sweep: Sweep) -> None:
+    whole, real = sacks.item_numbers, sacks.item_values
+    moves = Moves(whole[0], real[0], real[1], whole[1])
+    items = Items(whole[2], real[2], real[3], whole[3])
+    fills = Fills(sacks.fill_values[0], sacks.fill_values[1], sacks.fill_numbers[0])
+    spare = Fills(sacks.fill_values[2], sacks.fill_values[3], sacks.fill_numbers[1])
+    changes = Changes(sacks.changes[0], sacks.changes[1])
 
-    for k in range(len(wanted)):
-        if not wanted[k]:
+    for k in range(len(numbers)):
+        if not sweep.due[numbers[k]]:
             continue
-        count = _order_items(sacks, k, cost, items, keys, heap)
-        doubt = _choose(items, count, sacks.capacity[k], fills, spare, changes)
+        capacity, count = _list_moves(sacks, k, sweep, moves)
+        if capacity < 0:
+            sweep.minima[numbers[k]], sweep.due[numbers[k]] = math.inf, False
+            continue
+        count = _order_items(sacks, sweep.cost, moves, count, capacity, items)
+        doubt = 0.0
+        if not (sacks.is_whole[k] and choose_by_table(items, count, capacity, sacks.table, whole[1])):
+            doubt = _choose(items, count, capacity, fills, spare, changes)
         if math.isnan(doubt):
-            bounds[k] = math.nan
             continue
-        for j in range(sacks.variable_starts[k], sacks.variable_starts[k + 1]):
-            point[sacks.columns[j]] = sacks.rest[j]
         for i in range(count):
             if items.taken[i]:
-                point[sacks.item_column[items.number[i]]] += sacks.move[items.number[i]]
-        bounds[k] = -doubt
-        for j in range(sacks.variable_starts[k], sacks.variable_starts[k + 1]):
-            bounds[k] += cost[sacks.columns[j]] * point[sacks.columns[j]]
+                move = items.number[i]
+                sweep.point[sacks.columns[moves.entry[move]]] += moves.step[move]
+        total = -doubt
+        for j in range(sacks.starts[k], sacks.starts[k + 1]):
+            total += sweep.cost[sacks.columns[j]] * sweep.point[sacks.columns[j]]
+        sweep.minima[numbers[k]], sweep.due[numbers[k]] = total, False
 
 
-@compiled
-def _no_fills() -> Fills:
-    return Fills(np.empty(MOST_FILLS), np.empty(MOST_FILLS), np.empty(MOST_FILLS, np.intp))
+@inner
+def _list_moves(sacks: Knapsacks, k: int, sweep: Sweep, moves: Moves) -> tuple[float, int]:
+    """Put each variable at rest. Return the capacity left, and how many moves there are."""
+    capacity, count = sacks.limit[k], 0
+    for j in range(sacks.starts[k], sacks.starts[k + 1]):
+        column, weight = sacks.columns[j], sacks.weights[j]
+        lower = max(sacks.lower[j], sweep.lower[column])
+        upper = min(sacks.upper[j], sweep.upper[column])
+        if lower > upper:
+            return -1.0, count
+        rest, way = (upper, -1.0) if weight < 0 else (lower, 1.0)
+        sweep.point[column] = rest
+        capacity -= weight * rest
+        left, size = upper - lower, 1.0
+        while left > 0 and way * sweep.cost[column] < 0:
+            moves.entry[count], moves.step[count] = j, way * min(left, size)
+            left, size, count = left - size, 2 * size, count + 1
+    return capacity, count
 
 
-@compiled
+@inner
 def _order_items(
-    sacks: Knapsacks, k: int, cost: Vector, items: Items, keys: Vector, heap: Indices
+    sacks: Knapsacks, cost: Vector, moves: Moves, listed: int, capacity: float, items: Items
 ) -> int:
     count = 0
-    for i in range(sacks.item_starts[k], sacks.item_starts[k + 1]):
-        loss, weight = cost[sacks.item_column[i]] * sacks.move[i], sacks.weight[i]
-        if loss < 0 and weight <= sacks.capacity[k]:
-            keys[count], heap[count] = loss / weight if weight else -math.inf, i
+    for i in range(listed):
+        j, step = moves.entry[i], moves.step[i]
+        loss, weight = cost[sacks.columns[j]] * step, abs(sacks.weights[j] * step)
+        if weight <= capacity:
+            moves.keys[count], moves.heap[count] = loss / weight if weight else -math.inf, i
             count += 1
-    make_heap(keys, heap, count)
+    make_heap(moves.keys, moves.heap, count)
     for place in range(count):
-        i = pop(keys, heap, count - place)
-        items.number[place], items.weight[place] = i, sacks.weight[i]
-        items.profit[place] = -cost[sacks.item_column[i]] * sacks.move[i]
+        i = pop(moves.keys, moves.heap, count - place)
+        j, step = moves.entry[i], moves.step[i]
+        items.number[place], items.weight[place] = i, abs(sacks.weights[j] * step)
+        items.profit[place] = -cost[sacks.columns[j]] * step
     return count
 
 
-@compiled
+@inner
 def _choose(
     items: Items, count: int, capacity: float, fills: Fills, spare: Fills, changes: Changes
 ) -> float:

@@ -7,8 +7,9 @@ import numpy as np
 
 from pyomo_telenet.blocks.kernels.compiling import compiled
 from pyomo_telenet.blocks.kernels.heap_loop import pop, push
+from pyomo_telenet.blocks.kernels.kernel import Sweep
 from pyomo_telenet.blocks.kernels.paths import Graphs
-from pyomo_telenet.common.arrays import Indices, Mask, Vector
+from pyomo_telenet.common.arrays import Indices, Vector
 
 MOST_PASSES = 100  # a general solver is quicker than more
 
@@ -23,36 +24,50 @@ class Tree(NamedTuple):
 
 
 @compiled
-def solve_graphs(graphs: Graphs, cost: Vector, wanted: Mask, point: Vector, bounds: Vector) -> None:
+def solve_graphs(graphs: Graphs, numbers: Indices, sweep: Sweep) -> None:
     nodes, arcs = len(graphs.demand), len(graphs.columns) + 1
     arc_in, settled = np.empty(nodes, np.intp), np.empty(nodes, np.intp)
     tree = Tree(
         np.empty(nodes), np.empty(nodes), arc_in, settled, np.empty(arcs), np.empty(arcs, np.intp)
     )
     load = np.empty(nodes)
-    for k in range(len(wanted)):
-        if not wanted[k]:
-            continue
-        first, last = graphs.node_starts[k], graphs.node_starts[k + 1]
-        if not _find_potentials(graphs, first, last, cost, tree.potential):
-            bounds[k] = math.nan  # flow round a negative cycle is limited by its arcs' bounds
-            continue
-        for arc in range(graphs.arc_starts[first], graphs.arc_starts[last]):
-            point[graphs.columns[arc]] = 0.0
-        for node in range(first, last):
-            load[node], tree.distance[node] = graphs.demand[node], math.inf
-        bounds[k] = 0.0
-        for place in range(_grow(graphs, graphs.source[k], cost, tree) - 1, 0, -1):
-            node = settled[place]
-            arc = arc_in[node]
-            point[graphs.columns[arc]] = load[node]
-            load[graphs.tail[arc]] += load[node]
-            bounds[k] += cost[graphs.columns[arc]] * load[node]
+    for k in range(len(numbers)):
+        if sweep.due[numbers[k]]:
+            total = _send(graphs, k, sweep, tree, load)
+            if not math.isnan(total):
+                sweep.minima[numbers[k]], sweep.due[numbers[k]] = total, False
+
+
+@compiled
+def _send(graphs: Graphs, k: int, sweep: Sweep, tree: Tree, load: Vector) -> float:
+    """Return the cost of the flow, or NaN where the arcs' bounds matter, other than to close one."""
+    first, last = graphs.node_starts[k], graphs.node_starts[k + 1]
+    arcs = graphs.columns[graphs.arc_starts[first] : graphs.arc_starts[last]]
+    if not _find_potentials(graphs, first, last, sweep, tree.potential):
+        return math.nan  # flow round a negative cycle
+    for column in arcs:
+        sweep.point[column] = 0.0
+    for node in range(first, last):
+        load[node], tree.distance[node] = graphs.demand[node], math.inf
+    reached, total = _grow(graphs, graphs.source[k], sweep, tree), 0.0
+    for node in range(first, last):
+        if load[node] > 0 and tree.distance[node] == math.inf:
+            return math.inf if load[node] > 1e-5 else math.nan
+    for place in range(reached - 1, 0, -1):
+        node = tree.settled[place]
+        arc = tree.arc_in[node]
+        sweep.point[graphs.columns[arc]] = load[node]
+        load[graphs.tail[arc]] += load[node]
+        total += sweep.cost[graphs.columns[arc]] * load[node]
+    for column in arcs:
+        if not sweep.lower[column] <= sweep.point[column] <= sweep.upper[column] * (1 + 1e-12):
+            return math.nan
+    return total
 
 
 @compiled
 def _find_potentials(
-    graphs: Graphs, first: int, last: int, cost: Vector, potential: Vector
+    graphs: Graphs, first: int, last: int, sweep: Sweep, potential: Vector
 ) -> bool:
     """The least cost of any path that ends at each node. False if that does not settle."""
     for node in range(first, last):
@@ -60,8 +75,9 @@ def _find_potentials(
     for _ in range(min(last - first + 1, MOST_PASSES)):
         is_settled = True
         for arc in range(graphs.arc_starts[first], graphs.arc_starts[last]):
-            through = potential[graphs.tail[arc]] + cost[graphs.columns[arc]]
-            if through < potential[graphs.head[arc]]:
+            column = graphs.columns[arc]
+            through = potential[graphs.tail[arc]] + sweep.cost[column]
+            if through < potential[graphs.head[arc]] and sweep.upper[column] > 0:
                 potential[graphs.head[arc]], is_settled = through, False
         if is_settled:
             return True
@@ -69,7 +85,7 @@ def _find_potentials(
 
 
 @compiled
-def _grow(graphs: Graphs, source: int, cost: Vector, tree: Tree) -> int:
+def _grow(graphs: Graphs, source: int, sweep: Sweep, tree: Tree) -> int:
     """Grow the tree of shortest paths, and return how many nodes it reaches."""
     tree.distance[source], tree.keys[0], tree.heap[0] = 0.0, 0.0, source
     size, count = 1, 0
@@ -82,10 +98,10 @@ def _grow(graphs: Graphs, source: int, cost: Vector, tree: Tree) -> int:
         tree.settled[count] = node
         count += 1
         for arc in range(graphs.arc_starts[node], graphs.arc_starts[node + 1]):
-            head = graphs.head[arc]
-            reduced = tree.potential[node] + cost[graphs.columns[arc]] - tree.potential[head]
+            head, column = graphs.head[arc], graphs.columns[arc]
+            reduced = tree.potential[node] + sweep.cost[column] - tree.potential[head]
             through = distance + max(0.0, reduced)
-            if through < tree.distance[head]:
+            if through < tree.distance[head] and sweep.upper[column] > 0:
                 tree.distance[head], tree.arc_in[head] = through, arc
                 push(tree.keys, tree.heap, size, through, head)
                 size += 1

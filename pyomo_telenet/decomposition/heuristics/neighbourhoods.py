@@ -33,10 +33,7 @@ class Neighbourhoods:
         # Regret: what a kept solution, or a step of a lone variable, adds to the dual function.
         reduced = self._coupling.reduced_cost(program.cost, multipliers)
         self._points = np.flatnonzero(~pool.is_ray)
-        values, blocks = (pool.matrix.T @ reduced)[self._points], pool.block[self._points]
-        least = np.full(len(partition.blocks), np.inf)
-        np.minimum.at(least, blocks, values)
-        self._regret = values - least[blocks]
+        self._regret = pool.regrets(reduced)[self._points]
         self._lone_regret = np.abs(reduced[self._alone])
 
     def take(self, groups: Iterable[Indices], size: int) -> Mask:

@@ -1,18 +1,22 @@
 """When to run which heuristic."""
 
 import math
-from itertools import chain
+from collections.abc import Sequence
+from itertools import chain, islice
 
 import numpy as np
 
+from pyomo_telenet.blocks.solver import Loader
 from pyomo_telenet.common.arrays import Vector
 from pyomo_telenet.common.program import LinearProgram
 from pyomo_telenet.common.stopping import Clock, Stop, StopReason
+from pyomo_telenet.decomposition.heuristics.consensus import Consensus
 from pyomo_telenet.decomposition.heuristics.neighbourhoods import Neighbourhoods
 from pyomo_telenet.decomposition.heuristics.own import Occasion
 from pyomo_telenet.decomposition.heuristics.repair import largest_repair
 from pyomo_telenet.decomposition.heuristics.toolbox import Toolbox
-from pyomo_telenet.decomposition.partition import Partition
+from pyomo_telenet.decomposition.lagrangian import Lagrangian
+from pyomo_telenet.decomposition.preparation import Decomposition
 from pyomo_telenet.decomposition.primal import PrimalView
 from pyomo_telenet.decomposition.record import Record
 from pyomo_telenet.decomposition.settings import Settings
@@ -33,6 +37,9 @@ MOST_PATIENCE = 25
 NOTABLE_GAIN = 0.002
 FIRST_REPAIR_SIZE = 200
 REPAIR_GROWTH = 1.3
+MOST_PROPOSALS = 6  # of values for shared variables, in one search
+LEAST_FOR_TREES = 60  # integer variables; with fewer, repairs do as well
+TREE_SHARE = 0.7  # of a search's time
 # The model's own heuristic gets these shares: of the time limit at first, and of each full search.
 FIRST_OWN_SHARE, OWN_SHARE = 0.2, 0.8
 
@@ -67,14 +74,18 @@ def _run_own(
 class PointSearch:
     def __init__(
         self,
-        program: LinearProgram,
-        partition: Partition,
+        decomposition: Decomposition,
+        loaders: Sequence[Loader],
+        lagrangian: Lagrangian,
         view: PrimalView,
         record: Record,
         clock: Clock,
         settings: Settings,
     ) -> None:
+        program, partition = decomposition.program, decomposition.partition
         self._program, self._partition, self._view = program, partition, view
+        self._decomposition, self._loaders = decomposition, loaders
+        self._consensus = Consensus(program, partition, lagrangian)
         self._record, self._clock = record, clock
         self._random = np.random.default_rng(settings.seed)
         self._settings = settings
@@ -94,6 +105,9 @@ class PointSearch:
         elif self._record.evaluations >= self._next_look:
             self._next_look = 4 * self._record.evaluations
             self._search(clock.allowance(max(2.0, 0.25 * clock.elapsed)), thorough=False)
+
+    def for_a_while(self, clock: Clock) -> None:
+        self._search(clock, thorough=True)
 
     def to_the_end(self) -> None:
         """Raise `Stop` if the time limit or Ctrl-C ends the search."""
@@ -120,12 +134,16 @@ class PointSearch:
         # With nothing to round or nothing relaxed, the rest would just solve the whole model.
         if not program.movable_integers.any() or not len(self._partition.coupling):
             return
+        self._agree(combination.point, MOST_PROPOSALS if thorough else 1, clock)
+        if thorough and not self._settings.branch:
+            self._use_trees(clock)
         tools.round(combination.point, clock)
         tools.dive(
             combination, clock if record.point is None else clock.allowance(clock.remaining / 2)
         )
         if thorough or record.point is None:
             pool = self._view.master.pool
+            tools.choose_solutions(self._partition, pool, clock.allowance(clock.remaining / 4))
             hoods = Neighbourhoods(
                 program, self._partition, pool, combination, record.multipliers, self._random
             )
@@ -135,6 +153,25 @@ class PointSearch:
             )
             if thorough:
                 self._improve(hoods, clock)
+
+    def _agree(self, mean: Vector, count: int, clock: Clock) -> None:
+        if self._view.last is not None:
+            points = self._consensus.points(mean, self._view.last.point, self._record.multipliers)
+            allowance = clock.allowance(clock.remaining / 3)
+            for point in islice(points, count):
+                self._record.offer(point, "consensus")
+                if not allowance.remaining:
+                    break
+
+    def _use_trees(self, clock: Clock) -> None:
+        """Where kernels solve every block, so that thousands of oracle calls cost little."""
+        decomposition = self._decomposition
+        is_large = self._program.movable_integers.sum() >= LEAST_FOR_TREES
+        if is_large and decomposition.kernels and all(decomposition.blocks.matches):
+            from pyomo_telenet.decomposition.heuristics.subtrees import improve_by_trees
+
+            allowance = clock.allowance(TREE_SHARE * clock.remaining)
+            improve_by_trees(decomposition, self._loaders, self._record, self._settings, allowance)
 
     def _improve(self, hoods: Neighbourhoods, clock: Clock) -> None:
         record, tools = self._record, self._tools

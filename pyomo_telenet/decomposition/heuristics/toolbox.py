@@ -8,15 +8,19 @@ import numpy as np
 from pyomo_telenet.common.arrays import Mask, Vector
 from pyomo_telenet.common.program import LinearProgram
 from pyomo_telenet.common.stopping import Clock
+from pyomo_telenet.decomposition.columns import ColumnPool
 from pyomo_telenet.decomposition.heuristics.diving import Diver
+from pyomo_telenet.decomposition.heuristics.integer_master import integer_master
 from pyomo_telenet.decomposition.heuristics.merging import Merged, merge_equal_variables
 from pyomo_telenet.decomposition.heuristics.repair import repair
 from pyomo_telenet.decomposition.heuristics.walk import Walk
 from pyomo_telenet.decomposition.master import Combination
+from pyomo_telenet.decomposition.partition import Partition
 from pyomo_telenet.decomposition.record import Record
 
 DIVE_RETREATS = 40
 REPAIR_SECONDS = 10.0
+MASTER_SECONDS = 3.0
 
 
 class Toolbox:
@@ -25,6 +29,7 @@ class Toolbox:
     ) -> None:
         self._program, self._record = program, record
         self._clock, self._random = clock, random
+        self._solutions_seen = 0
         self._tried: set[int] = set()
         self._walked_from: Vector | None = None
 
@@ -60,10 +65,10 @@ class Toolbox:
         for point in sorted(points, key=program.objective):
             self._offer(point, "rounding")
 
-    def round(self, point: Vector, clock: Clock) -> None:
+    def round(self, point: Vector, clock: Clock, found_by: str = "rounding") -> None:
         """Round the integer variables, and solve the LP in the others."""
         nothing = np.zeros(len(point), dtype=bool)
-        self._offer(repair(self._program, point, nothing, clock)[0], "rounding")
+        self._offer(repair(self._program, point, nothing, clock)[0], found_by)
 
     def dive(self, combination: Combination, clock: Clock) -> None:
         diver, program = self._diver, self._merged.program
@@ -76,6 +81,16 @@ class Toolbox:
         if point is not None:
             point = diver.dive(point, diver.upwards, clock, retreats=DIVE_RETREATS)
         self._offer(None if point is None else self._merged.expand(point), "diving")
+
+    def choose_solutions(self, partition: Partition, pool: ColumnPool, clock: Clock) -> None:
+        """Solve the integer master, if there are new solutions, and then the LP that it leaves."""
+        if pool.found == self._solutions_seen:
+            return
+        self._solutions_seen, allowance = pool.found, clock.allowance(MASTER_SECONDS)
+        point = integer_master(self._program, partition, pool, self._record.multipliers, allowance)
+        self._offer(point, "integer master")
+        if point is not None:
+            self.round(point, self._clock.allowance(MASTER_SECONDS), "integer master")
 
     def repair(self, point: Vector, free: Mask, clock: Clock) -> bool:
         """Return whether the neighbourhood has been searched in full."""

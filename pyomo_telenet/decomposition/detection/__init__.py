@@ -1,0 +1,1 @@
+"""Find out how a program that nobody has tagged might be split."""

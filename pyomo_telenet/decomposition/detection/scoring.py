@@ -1,0 +1,117 @@
+"""Score ways to split a program: by their shape, and by a short trial where that leaves doubt.
+
+    score = sqrt(entries kept in blocks) * (1 - sum of squared block shares) * promise * gain
+
+A block's promise is high if it is quick to solve, and low if its LP already has whole vertices,
+since such blocks cannot lift the bound above the LP's.
+"""
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from pyomo_telenet.blocks.choice import solver_line
+from pyomo_telenet.blocks.kernels import greedy, knapsack
+from pyomo_telenet.blocks.kernels.batches import match
+from pyomo_telenet.blocks.parts import split
+from pyomo_telenet.common.highs import proven_lp_bound
+from pyomo_telenet.common.program import LinearProgram
+from pyomo_telenet.common.stopping import Clock
+from pyomo_telenet.decomposition.detection.proposals import Proposal
+from pyomo_telenet.decomposition.engine import decompose
+from pyomo_telenet.decomposition.implied_bounds import with_implied_bounds
+from pyomo_telenet.decomposition.linking import Split, split_program
+from pyomo_telenet.decomposition.preparation import prepare
+from pyomo_telenet.decomposition.settings import Settings
+
+USEFUL_SCORE = 0.1
+LEAST_KEPT = 0.25  # of the entries
+SAMPLES = 4  # blocks whose kind is looked at
+STRONG_KERNEL, GENERAL, WEAK_KERNEL, GENERAL_LP = 1.0, 0.7, 0.3, 0.25
+EASY_INTEGERS = 200  # a general block with more has less promise
+MOST_TRIALS, TRIAL_CALLS, TRIAL_SECONDS, TRIAL_SHARE = 3, 20, 1.5, 0.03
+MOST_TRIAL_ENTRIES = 100_000
+NO_GAIN = 0.5  # the factor for a split that is not known to beat the LP's bound
+
+
+class Scored(NamedTuple):
+    proposal: Proposal
+    score: float
+    block_count: int
+    copies: int
+    may_beat_lp: bool
+
+
+def ranked(program: LinearProgram, proposals: Iterable[Proposal], clock: Clock) -> list[Scored]:
+    """Best first, each once, and only those with two blocks or more."""
+    bounded, seen, found = with_implied_bounds(program), set(), []
+    for proposal in proposals:
+        if found and not clock.remaining:
+            break
+        key = proposal.coupling.tobytes(), len(proposal.groups) and id(proposal)
+        if key in seen:
+            continue
+        parts = split_program(bounded, proposal.coupling, proposal.groups)
+        if proposal.groups and not len(parts.group_of_copy):
+            proposal, key = proposal._replace(groups=()), (key[0], 0)
+            parts = split_program(bounded, proposal.coupling)
+        same = (key[0], parts.group_of_copy.tobytes()) if proposal.groups else key
+        if same not in seen and (scored := _by_shape(proposal, parts)).score > 0:
+            found.append(scored)
+        seen.add(same)
+    found.sort(key=lambda each: -each.score)
+    return sorted(_tried(program, found, clock), key=lambda each: -each.score)
+
+
+def _by_shape(proposal: Proposal, parts: Split) -> Scored:
+    program, partition, _ = parts
+    count, lengths = len(partition.blocks), np.diff(program.matrix.indptr)
+    own = (partition.row_block >= 0) & (partition.row_block < count)
+    sizes = np.bincount(partition.row_block[own], lengths[own], count)
+    kept = sizes.sum() / max(1, sizes.sum() + lengths[partition.coupling].sum())
+    scored = Scored(proposal, 0.0, partition.block_count, len(partition.copy_of), False)
+    if count < 2 or kept < LEAST_KEPT:
+        return scored
+    order = np.argsort(sizes, kind="stable")
+    places = (np.arange(SAMPLES) + 0.5) / SAMPLES * sizes.sum()
+    typical, times = np.unique(order[np.searchsorted(np.cumsum(sizes[order]), places)], return_counts=True)
+    blocks = split(program, [partition.blocks[k] for k in typical.tolist()])
+    promises, strengths = zip(*map(_promise, blocks), strict=True)
+    evenness = 1 - float(sizes @ sizes) / sizes.sum() ** 2
+    uncopied = 1 - len(partition.copy_of) / program.column_count
+    score = math.sqrt(kept * uncopied) * evenness * np.average(promises, weights=times)
+    return scored._replace(score=float(score), may_beat_lp=any(strengths))
+
+
+def _promise(block: LinearProgram) -> tuple[float, bool]:
+    if (found := match(block)) is not None:
+        is_strong = found.kernel in (knapsack.KERNEL, greedy.FIXED_CHARGE)
+        return STRONG_KERNEL if is_strong else WEAK_KERNEL, is_strong
+    if not (integers := int(block.movable_integers.sum())):
+        return GENERAL_LP, False
+    return GENERAL * min(1.0, math.sqrt(EASY_INTEGERS / integers)), True
+
+
+def _tried(program: LinearProgram, found: list[Scored], clock: Clock) -> list[Scored]:
+    """Weigh the leading scores by how far a few oracle calls get past the LP's bound."""
+    rivals = [k for k, each in enumerate(found) if each.may_beat_lp and each.score >= NO_GAIN * found[0].score]
+    gains = np.zeros(len(found))
+    if len(rivals) > 1 and program.matrix.nnz <= MOST_TRIAL_ENTRIES and found[0].score > USEFUL_SCORE:
+        seconds = min(TRIAL_SECONDS, TRIAL_SHARE * clock.limit)
+        lp_value = proven_lp_bound(program, program.cost, clock, seconds) + program.offset
+        for k in rivals[:MOST_TRIALS] if math.isfinite(lp_value) else ():
+            gain = _trial(program, found[k].proposal, clock.allowance(seconds)) - lp_value
+            gains[k] = gain if 1e-6 * max(1.0, abs(lp_value)) < gain < math.inf else 0.0
+    if not gains.any():
+        return found
+    factors = NO_GAIN + (1 - NO_GAIN) * gains / gains.max()
+    return [each._replace(score=each.score * f) for each, f in zip(found, factors.tolist(), strict=True)]
+
+
+def _trial(program: LinearProgram, proposal: Proposal, clock: Clock) -> float:
+    parts = split_program(program, proposal.coupling, proposal.groups)
+    settings = Settings(heuristics=False, max_evaluations=TRIAL_CALLS, block_time_limit=0.1)
+    loaders = solver_line("auto", {}, clock)
+    return decompose(prepare(parts.program, parts.partition), loaders, settings, clock).dual_value

@@ -1,0 +1,128 @@
+"""Fix what the mixture of block solutions is surest of, solve the dual again, and repeat."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from pyomo_telenet.common.arrays import Indices, Vector
+from pyomo_telenet.decomposition.columns import Mixture
+from pyomo_telenet.decomposition.tree.bench import Bench
+from pyomo_telenet.decomposition.tree.box import Box, Effort, Estimate
+from pyomo_telenet.decomposition.tree.branching import PseudoCosts
+from pyomo_telenet.decomposition.tree.cases import Case
+from pyomo_telenet.decomposition.tree.climbing import T
+from pyomo_telenet.decomposition.tree.core import complete
+from pyomo_telenet.decomposition.tree.search import Tree
+
+NAME = "lagrangian dive"
+BATCH = T("BATCH", 0.12)  # of the variables that the mixture uses
+RETRIES = 4
+FINISHING_NODES = 100
+
+
+class Level(NamedTuple):
+    bench: Bench
+    box: Box
+    estimate: Estimate
+
+
+class Fixing(NamedTuple):
+    columns: Indices
+    lower: Vector
+    upper: Vector
+
+
+def lagrangian_dive(
+    case: Case, costs: PseudoCosts, random: np.random.Generator, noise: float, size: int
+) -> Iterator[None]:
+    """Pause after each step. From a dead end, small trees search ever more of the way back."""
+    record = case.bench.region.context.record
+    if (box := case.core(size)) is None:
+        return
+    trail, before = [_shrunk(Level(case.bench, box, case.estimate))], record.cutoff
+    while (level := _descend(trail[-1], random, noise)) is not None:
+        trail.append(level)
+        yield
+    bench, _, estimate = trail[-1]
+    if not bench.region.offer(estimate.mean, NAME):
+        complete(bench.region, estimate.mean, NAME)
+
+    nodes_left, back = FINISHING_NODES if bench.climbs else FINISHING_NODES // 10, 1
+    while nodes_left > 0 and back < len(trail) and (bench.climbs or record.cutoff == before):
+        tree = Tree(*trail[-back], costs, name=NAME)
+        yield from tree.steps(nodes_left)
+        nodes_left, back = nodes_left - max(1, tree.nodes), back + 1 + back // 2
+    for region in {level.bench.region for level in trail} - {case.bench.region}:
+        region.close()
+
+
+def _descend(level: Level, random: np.random.Generator, noise: float) -> Level | None:
+    bench, box, estimate = level
+    region = bench.region
+    if estimate.mixture is None:
+        fixings = _surest_variables(level, random, noise)
+    else:
+        fixings = _surest_blocks(level, estimate.mixture, random, noise)
+    for (columns, lower, upper), _ in zip(fixings, range(RETRIES), strict=False):
+        child = box.copy()
+        child.lower[columns], child.upper[columns] = lower, upper
+        if not region.propagate(child, columns):
+            continue
+        cutoff = region.context.record.cutoff
+        verdict = bench.examine(child, estimate.start, cutoff, Effort.dive)[1]
+        if verdict is not None:
+            return _shrunk(Level(bench, child, verdict.estimate))
+    return None
+
+
+def _shrunk(level: Level) -> Level:
+    """In a region of its own, if that saves more than it costs."""
+    bench, box, estimate = level
+    free, size = int((box.lower < box.upper).sum()), len(box.lower)
+    if not bench.climbs or size - free < max(size / 2, 100 * len(bench.region.partition.blocks), 500):
+        return level
+    smaller, start = bench.within(box, estimate)
+    box = smaller.region.box()
+    return Level(smaller, box, smaller.solver.solve(box, start, math.inf, Effort.dive))
+
+
+def _surest_variables(level: Level, random: np.random.Generator, noise: float) -> Iterator[Fixing]:
+    """Round up a batch, then fewer, and at last keep the surest one down instead."""
+    box, free = level.box, level.bench.region.free_integers(level.box)
+    mean = level.estimate.mean[free]
+    goal = np.ceil(mean - 0.02)
+    if not (is_used := goal > box.lower[free]).any():
+        return
+    columns, goal, sureness = free[is_used], goal[is_used], (1 + mean - goal)[is_used]
+    order = np.argsort(-sureness - noise * random.random(len(columns)), kind="stable")
+    size = max(1, int(BATCH * sureness.sum()))
+    for count in dict.fromkeys([size, max(1, size // 4), 1]):
+        chosen = order[:count]
+        yield Fixing(columns[chosen], goal[chosen], box.upper[columns[chosen]])
+    first = order[:1]
+    yield Fixing(columns[first], box.lower[columns[first]], goal[first] - 1)
+
+
+def _surest_blocks(
+    level: Level, mixture: Mixture, random: np.random.Generator, noise: float
+) -> Iterator[Fixing]:
+    """Give blocks their heaviest solution: a batch of them, or else one after another."""
+    region, pool = level.bench.region, mixture.pool
+    is_free = region.program.integer & (level.box.lower < level.box.upper)
+    is_open = np.bincount(region.partition.column_block, is_free, len(pool.twin)) > 0
+    columns, blocks, shares = pool.shares(np.where(pool.is_ray, 0.0, mixture.weights))
+    order = np.argsort(-shares - noise * random.random(len(shares)), kind="stable")
+    if not len(order := order[is_open[blocks[order]]]):
+        yield from _surest_variables(level, random, noise)
+        return
+    heaviest = order[np.sort(np.unique(blocks[order], return_index=True)[1])]
+    sure = max(int(BATCH * len(heaviest)), int((shares[heaviest] > 0.999).sum() * (1 - noise) / 2))
+    batches = [heaviest[:sure]] if sure > 1 else []
+    for chosen in [*batches, *order[:RETRIES, None]]:
+        own = np.concatenate([pool.blocks[k].columns for k in blocks[chosen]])
+        own = own[is_free[own]]
+        values = (pool.moved(columns[chosen], blocks[chosen]) @ np.ones(len(chosen)))[own]
+        values = np.clip(np.rint(values), level.box.lower[own], level.box.upper[own])
+        yield Fixing(own, values, values)

@@ -1,0 +1,81 @@
+"""A region with the tools to bound its boxes."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from pyomo_telenet.common.arrays import Indices
+from pyomo_telenet.decomposition.tree.box import Box, Effort, Estimate, Start
+from pyomo_telenet.decomposition.tree.climbing import Climber, T
+from pyomo_telenet.decomposition.tree.penalties import Penalties, Prober
+from pyomo_telenet.decomposition.tree.pricing import Pricer
+from pyomo_telenet.decomposition.tree.region import Region
+
+MOST_MASTER_ROWS = 2000  # past this a master LP at each node costs more than it saves
+AGAIN = T("AGAIN", 0.2)  # solve a node again once this share of its variables has been fixed
+
+
+class Verdict(NamedTuple):
+    """What is known of a box that is still worth searching."""
+
+    bound: float
+    estimate: Estimate
+    penalties: Penalties
+
+
+class Bench:
+    def __init__(self, region: Region, *, climbs: bool | None = None) -> None:
+        self.region, self.prober = region, Prober(region)
+        self.climbs = _suits_climbing(region) if climbs is None else climbs
+        self.solver = Climber(region) if self.climbs else Pricer(region)
+
+    def examine(
+        self, box: Box, start: Start, cutoff: float, effort: Effort
+    ) -> tuple[float, Verdict | None]:
+        """Bound a propagated box, and tighten it in place.
+
+        Return its first dual value, and a verdict unless it has no point below the cutoff.
+        """
+        region, first = self.region, None
+        record = region.context.record
+        while True:
+            region.context.check_limits()
+            estimate = self.solver.solve(box, start, cutoff, effort)
+            first = estimate.bound if first is None else first
+            cutoff = min(cutoff, record.cutoff)
+            if estimate.bound >= cutoff:
+                return first, None
+            gap = cutoff - estimate.bound
+            penalties = self.prober.penalties(box, estimate, gap)
+            before = len(region.free_integers(box))
+            if penalties.lift >= gap or not region.propagate(box, penalties.fix(box, gap)):
+                return first, None
+            if not 0 < len(region.free_integers(box)) < (1 - AGAIN) * before or effort is not Effort.node:
+                return first, Verdict(estimate.bound + penalties.lift, estimate, penalties)
+            start = estimate.start
+
+    def within(self, box: Box, estimate: Estimate) -> tuple[Self, Start]:
+        """The bench of a propagated box, and where its dual begins."""
+        region, kept = self.region.within(box)
+        bench = type(self)(region, climbs=self.climbs)
+        if isinstance(bench.solver, Pricer) and estimate.mixture is not None:
+            own = np.searchsorted(self.region.columns, region.columns)
+            bench.solver.learn(point[own] for point in estimate.mixture.points(estimate.mean))
+        return bench, estimate.start._replace(multipliers=estimate.start.multipliers[kept])
+
+    def orbit(self, column: int) -> Indices:
+        """The variable and its counterparts in the blocks that were last identical to its own."""
+        partition, twin = self.region.partition, self.region.blocks.twin
+        block = partition.column_block[column]
+        if block >= len(twin) or len(twins := np.flatnonzero(twin == twin[block])) == 1:
+            return np.array([column])
+        place = np.searchsorted(partition.blocks[block].columns, column)
+        return np.array([partition.blocks[k].columns[place] for k in twins.tolist()])
+
+
+def _suits_climbing(region: Region) -> bool:
+    if region.program.open_ended.any():  # climbing knows nothing of rays
+        return False
+    twin = region.decomposition.blocks.twin
+    is_quick = region.blocks.has_kernel.all() and 2 * len(np.unique(twin)) >= len(twin)
+    return bool(is_quick or len(region.partition.coupling) > MOST_MASTER_ROWS)

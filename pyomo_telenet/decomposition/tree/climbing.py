@@ -1,0 +1,123 @@
+"""The dual of a node by a few dozen compiled steps. It suits blocks that kernels solve."""
+
+import math
+import os
+from typing import NamedTuple
+
+import numpy as np
+
+from pyomo_telenet.blocks.kernels.kernel import Sweep
+from pyomo_telenet.common.arrays import Indices, Vector
+from pyomo_telenet.decomposition.tree import climbing_loop as loop
+from pyomo_telenet.decomposition.tree.box import Box, Effort, Estimate, Start
+from pyomo_telenet.decomposition.tree.region import Region
+
+T = lambda n, d: float(os.environ.get(n, d))
+
+
+class Plan(NamedTuple):
+    steps: int
+    weight: float  # the most that a new point gets in the mean
+    patience: int  # losses before the margin shrinks
+    hope: float  # it gives up if so many more rounds like the last would not reach the cutoff
+
+
+PLANS = {
+    Effort.node: Plan(90, 0.2, 3, 3.0),
+    Effort.dive: Plan(int(T("DSTEPS", 100)), 0.2, 3, math.inf),
+    Effort.root: Plan(1000, 0.1, 6, math.inf),
+}
+ROUND = 15  # steps
+# The first margin is the parent's last one, raised by this factor and to this share of the gap.
+BOOST, GAP_SHARE = 1.5, 0.1
+FIRST_MARGIN, LEAST_MARGIN = 1e-3, 5e-8  # as shares of the dual value
+OUTLIER = 10.0
+
+
+class Climber:
+    def __init__(self, region: Region) -> None:
+        self._region = region
+        rows, partition = region.lagrangian.coupling, region.partition
+        size, by_column = rows.column_count, rows.transposed
+        table = np.zeros((7, rows.row_count))
+        table[loop.LOWER], table[loop.UPPER] = rows.row_lower, rows.row_upper
+        table[loop.SCALE] = _row_scales(region)
+        self._climb = loop.Climb(
+            starts=by_column.indptr.astype(np.intp),
+            rows=by_column.indices.astype(np.intp),
+            factors=by_column.data,
+            cost=rows.cost,
+            is_lone=partition.column_block >= len(partition.blocks),
+            mean=np.zeros(size),
+            cheapest=np.zeros(size),
+            by_row=table,
+            numbers=np.zeros(6),
+        )
+        self._usual_size = 10 * float(region.lagrangian.typical_multipliers().sum()) or 1.0
+        blocks = len(partition.blocks)
+        self._sweep = Sweep(*np.zeros((4, size)), np.zeros(blocks), np.ones(blocks, dtype=bool))
+
+    def solve(self, box: Box, start: Start, cutoff: float, effort: Effort) -> Estimate:
+        """Climb until the cutoff is reached or out of reach, or the steps have become tiny."""
+        region, climb, numbers = self._region, self._climb, self._climb.numbers
+        context, plan, goal = region.context, PLANS[effort], cutoff - region.program.offset
+        live = self._begin(box, start.multipliers)
+        numbers[loop.MARGIN], numbers[loop.WEIGHT], numbers[loop.PATIENCE] = 0.0, *plan[1:3]
+        self._step(live, is_first=True)
+        before = numbers[loop.RECORD]
+        size, gap = abs(before) or self._usual_size, goal - before
+        usual = start.stride or FIRST_MARGIN * size
+        numbers[loop.MARGIN] = min(gap, max(BOOST * usual, min(GAP_SHARE * gap, 100 * usual)))
+
+        steps, most = 1, min(plan.steps, context.calls_left - 1)
+        while steps < most and (now := numbers[loop.RECORD]) < goal:
+            if steps % ROUND == 0:
+                is_spent = numbers[loop.MARGIN] < LEAST_MARGIN * abs(now)
+                is_hopeless = plan.hope * (now - before + 1e-300) < goal - now
+                if (steps > ROUND and (is_spent or is_hopeless)) or not context.clock.remaining:
+                    break
+                before = now
+            self._step(live, is_first=False)
+            steps += 1
+        context.count(steps)
+
+        if numbers[loop.CHEAPEST] < math.inf:
+            region.offer(np.clip(climb.cheapest, *box), "blocks")
+        evaluation = region.evaluate(climb.by_row[loop.BEST])
+        stride = max(numbers[loop.MARGIN], 0.1 * usual)
+        mean = np.clip(climb.mean, *box)
+        return Estimate(
+            evaluation.value, Start(evaluation.multipliers, stride), mean, evaluation.terms
+        )
+
+    def _begin(self, box: Box, multipliers: Vector) -> Indices:
+        region, climb, sweep = self._region, self._climb, self._sweep
+        region.blocks.restrict(*box)
+        sweep.lower[:], sweep.upper[:] = box
+        alone = region.partition.singletons.columns
+        sweep.lower[alone] = region.blocks.singletons.lower
+        sweep.upper[alone] = region.blocks.singletons.upper
+        live = np.flatnonzero((box.lower != 0) | (box.upper != 0))
+        climb.by_row[loop.TRIAL] = climb.by_row[loop.BEST] = multipliers
+        climb.numbers[loop.RECORD], climb.numbers[loop.CHEAPEST] = -math.inf, math.inf
+        loop.price(climb, sweep, live)
+        return live
+
+    def _step(self, live: Indices, *, is_first: bool) -> None:
+        region, sweep = self._region, self._sweep
+        region.blocks.run_kernels(sweep)
+        if not loop.advance(self._climb, sweep, live, is_first):
+            sweep.point[:] = region.blocks.minimize(sweep.cost, region.context.patience).point
+            sweep.due[:] = False
+            loop.advance(self._climb, sweep, live, is_first)
+
+
+def _row_scales(region: Region) -> Vector:
+    """Even out the rows' coefficients, and favour a row whose variables are far dearer than most."""
+    rows = region.lagrangian.coupling
+    lengths = np.maximum(1, np.diff(rows.matrix.indptr))
+    entry = (rows.magnitudes @ np.ones(rows.column_count)) / lengths
+    entry = np.where(entry > 0, entry, 1.0)
+    worth = region.lagrangian.typical_multipliers() * entry
+    ratio = worth / np.median(worth[worth > 0]) if worth.any() else worth
+    return np.where(ratio > OUTLIER, np.minimum(ratio, 1e3), 1.0) / entry**2

@@ -1,0 +1,49 @@
+"""What all the regions of one search share."""
+
+import math
+from collections.abc import Sequence
+from typing import Protocol
+
+from pyomo_telenet.blocks.block_set import Patience
+from pyomo_telenet.blocks.solver import Loader
+from pyomo_telenet.common.stopping import Clock, Stop, StopReason
+from pyomo_telenet.decomposition.evaluator import MOST_BLOCK_SECONDS
+from pyomo_telenet.decomposition.record import Record
+from pyomo_telenet.decomposition.settings import Settings
+
+BLOCK_SECONDS = 0.3  # a block that needs more gives a weaker bound, which branching makes up for
+
+
+class Closable(Protocol):
+    def close(self) -> None: ...
+
+
+class Context:
+    """Close it after use. Without `branch`, its oracle calls are a heuristic's and do not count."""
+
+    def __init__(
+        self, loaders: Sequence[Loader], record: Record, settings: Settings, clock: Clock
+    ) -> None:
+        self.loaders, self.record, self.clock = loaders, record, clock
+        given = settings.block_time_limit
+        self.patience = Patience(given or BLOCK_SECONDS, given or MOST_BLOCK_SECONDS)
+        self.open_regions: set[Closable] = set()
+        self.counts, self._most_calls = settings.branch, settings.max_evaluations
+
+    def close(self) -> None:
+        for region in list(self.open_regions):
+            region.close()
+
+    @property
+    def calls_left(self) -> float:
+        if self._most_calls is None or not self.counts:
+            return math.inf
+        return max(0, self._most_calls - self.record.evaluations)
+
+    def count(self, calls: int) -> None:
+        self.record.evaluations += calls * self.counts
+
+    def check_limits(self) -> None:
+        self.clock.check()
+        if not self.calls_left:
+            raise Stop(StopReason.evaluation_limit)

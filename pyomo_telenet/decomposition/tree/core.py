@@ -1,0 +1,87 @@
+"""Hand what is left of a region, once fixing has made it small, to HiGHS."""
+
+import math
+from collections.abc import Callable
+from contextlib import closing
+
+import numpy as np
+
+from pyomo_telenet.blocks.choice import solver_line
+from pyomo_telenet.blocks.guard import GuardedBlock, has_uneven_row
+from pyomo_telenet.blocks.highs import EXACT
+from pyomo_telenet.blocks.solver import BlockSolution, cost_scale
+from pyomo_telenet.blocks.uneven_costs import VISIBLE
+from pyomo_telenet.common.highs import Ending, Highs
+from pyomo_telenet.common.program import LinearProgram, box_minimum
+from pyomo_telenet.common.stopping import Clock
+from pyomo_telenet.decomposition.record import Record
+from pyomo_telenet.decomposition.tree.box import Box
+from pyomo_telenet.decomposition.tree.region import Region, shrunk
+
+# Is told the bound now and then, and ends the solve by a true result.
+Watch = Callable[[float], bool]
+
+
+def solve_core(
+    region: Region, box: Box, cutoff: float, clock: Clock, found_by: str, watch: Watch | None = None
+) -> float:
+    """Offer the best point of a propagated box. Return its bound, or the cutoff if that is less."""
+    program, _, columns, point = shrunk(region.program, box)
+    if not len(columns):
+        region.offer(point, found_by)
+        return min(cutoff, program.offset) if region.program.satisfies_rows(point) else cutoff
+    if not program.row_count:
+        return program.offset + box_minimum(program.cost, program.lower, program.upper)
+    if program.integer.any() and _is_even(program):
+        solution = _with_cutoff(program, cutoff, region.context.record, clock, watch)
+    else:
+        with closing(GuardedBlock(0, program, solver_line("highs", {}, clock), clock)) as block:
+            answer = block.solve(program.cost, clock.remaining)
+        solution = BlockSolution(point=answer.point, bound=answer.bound + program.offset)
+    if solution.point is not None:
+        point[columns] = solution.point
+        point = region.program.snap(point)
+        if not region.offer(point, found_by) and not region.program.satisfies_rows(point):
+            complete(region, point, found_by)  # rounding has broken a big-M row
+    return min(cutoff, solution.bound)
+
+
+def complete(region: Region, point: np.ndarray, found_by: str) -> None:
+    """Round the integer variables of a point, and offer the best values of the others."""
+    program, box = region.program, region.box()
+    if program.movable_integers.any():
+        whole = program.snap(point)[program.integer]
+        box.lower[program.integer] = box.upper[program.integer] = whole
+        if region.propagate(box):
+            solve_core(region, box, math.inf, region.context.clock, found_by)
+
+
+def _is_even(program: LinearProgram) -> bool:
+    """Whether one solver's word is enough, as it is for a block with such numbers."""
+    sizes = np.abs(program.cost[program.cost != 0])
+    is_visible = sizes.min(initial=math.inf) >= VISIBLE * sizes.max(initial=0.0)
+    return bool(is_visible) and not has_uneven_row(program)
+
+
+def _with_cutoff(
+    program: LinearProgram, cutoff: float, record: Record, clock: Clock, watch: Watch | None
+) -> BlockSolution:
+    scale, offset = cost_scale(program.cost), program.offset
+    highs = Highs(program, clock)
+    highs.set_cost(scale * program.cost)
+    tolerance = scale * record.gap_tolerance / 2
+    highs.set_options({**EXACT, "mip_abs_gap": tolerance})
+    highs.set_options({"objective_bound": scale * (cutoff - offset)})
+    scaled = watch and (lambda bound: watch(bound / scale + offset))
+    ending = highs.solve(watch=scaled)
+    if ending is Ending.infeasible and record.point is None:  # this may end the run
+        highs.set_options({"presolve": "off"})
+        highs.forget_basis()
+        ending = highs.solve(watch=scaled)
+    point = highs.point if highs.has_point else None
+    if ending is Ending.infeasible:
+        return BlockSolution(point=point, bound=cutoff)
+    is_proven = ending in (Ending.optimal, Ending.limit)
+    return BlockSolution(
+        point=point, bound=highs.mip_bound / scale + offset if is_proven else -math.inf
+    )

@@ -1,0 +1,136 @@
+"""Lagrangian reduced costs: what the bound gains, at fixed multipliers, if a variable is forced.
+
+Only the variable's own block changes, so the gain is the rise in that block's minimum. It is found
+by solving the block again; the kernels do so for one variable of every block at a time.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from pyomo_telenet.blocks.kernels.kernel import Sweep
+from pyomo_telenet.common.arrays import Indices, Mask, Vector
+from pyomo_telenet.decomposition.tree.box import Box, Estimate
+from pyomo_telenet.decomposition.tree.region import Region
+
+
+class Penalties(NamedTuple):
+    """A point with `x[j] >= high[j]` costs at least `up[j]` more than the bound; so for `down`."""
+
+    high: Vector
+    up: Vector
+    low: Vector
+    down: Vector
+    lift: float  # what every point costs more
+
+    def fix(self, box: Box, gap: float) -> Indices:
+        """Cut from the box what costs `gap` or more, and return the variables that it changes."""
+        too_high = np.flatnonzero((self.up >= gap) & (self.high <= box.upper))
+        too_low = np.flatnonzero((self.down >= gap) & (self.low >= box.lower))
+        box.upper[too_high], box.lower[too_low] = self.high[too_high] - 1, self.low[too_low] + 1
+        return np.append(too_high, too_low)
+
+
+class Prober:
+    def __init__(self, region: Region) -> None:
+        self._region = region
+        program, partition = region.program, region.partition
+        self._block = partition.column_block
+        self._in_kernel = np.append(region.blocks.has_kernel, False)[
+            np.minimum(self._block, len(partition.blocks))
+        ]
+        self._is_lone = self._block >= len(partition.blocks)
+        entries = program.matrix.tocoo()
+        own = partition.row_block[entries.row] >= 0
+        row, column, rises = entries.row[own], entries.col[own], entries.data[own] > 0
+        has_lower, has_upper = np.isfinite(program.row_lower), np.isfinite(program.row_upper)
+        size = program.column_count
+        self._may_fall = np.bincount(column, np.where(rises, has_lower[row], has_upper[row]), size) == 0
+        self._may_rise = np.bincount(column, np.where(rises, has_upper[row], has_lower[row]), size) == 0
+        self._choices, self._must_choose = _choice_rows(region)
+
+    def penalties(self, box: Box, estimate: Estimate, gap: float) -> Penalties:
+        """Those that are plainly `gap` or more are not worked out exactly."""
+        region, blocks = self._region, len(self._region.partition.blocks)
+        rows = region.lagrangian.coupling
+        cost = rows.reduced_cost(rows.cost, estimate.start.multipliers)
+        point = np.where(cost < 0, box.upper, box.lower)
+        point = np.where(np.isinf(point), np.clip(0.0, *box), point)
+        sweep = Sweep(cost, *box.copy(), point, np.zeros(blocks), np.ones(blocks, dtype=bool))
+        region.blocks.run_kernels(sweep)
+        is_free = region.program.integer & (box.lower < box.upper)
+        high, low = np.minimum(point + 1, box.upper), np.maximum(point - 1, box.lower)
+        can_rise, can_fall = is_free & (point < high), is_free & (point > low)
+
+        # Where a step back breaks no row of the block, the step costs its reduced cost or more.
+        up = np.where(can_rise & self._may_fall, np.maximum(cost, 0.0), 0.0)
+        down = np.where(can_fall & self._may_rise, np.maximum(-cost, 0.0), 0.0)
+        is_solved = self._in_kernel & ~np.append(sweep.due, True)[np.minimum(self._block, blocks)]
+        rising = np.flatnonzero(is_solved & can_rise & (up < gap))
+        falling = np.flatnonzero(is_solved & can_fall & (down < gap))
+        columns = np.append(rising, falling)
+        lower = np.append(high[rising], box.lower[falling])
+        upper = np.append(box.upper[rising], low[falling])
+        gains = self._probe(sweep._replace(point=point.copy()), columns, lower, upper)
+        up[rising] = np.maximum(up[rising], gains[: len(rising)])
+        down[falling] = np.maximum(down[falling], gains[len(rising) :])
+
+        rounding = 1e-12 * estimate.terms
+        up, down = (np.clip(each - rounding, 0.0, 1e100) for each in (up, down))
+        up, lift = self._across_blocks(box, up, down)
+        return Penalties(high, np.where(is_free, up, 0.0), low, down, lift)
+
+    def _probe(self, sweep: Sweep, columns: Indices, lower: Vector, upper: Vector) -> Vector:
+        """The rise in a block's minimum with each of these bounds alone."""
+        gains, base = np.zeros(len(columns)), sweep.minima.copy()
+        if not len(columns):
+            return gains
+        block = self._block[columns]
+        order = np.argsort(block, kind="stable")
+        turn = np.arange(len(order)) - np.searchsorted(block[order], block[order])
+        order = order[np.argsort(turn, kind="stable")]
+        ends = np.cumsum(np.bincount(turn)).tolist()
+        columns, block, lower, upper = columns[order], block[order], lower[order], upper[order]
+        old_lower, old_upper, minima = sweep.lower[columns], sweep.upper[columns], base[block]
+        clock = self._region.context.clock
+        sweep.due[:] = False
+        for begin, end in zip([0, *ends], ends, strict=False):
+            these, blocks = columns[begin:end], block[begin:end]
+            sweep.lower[these], sweep.upper[these] = lower[begin:end], upper[begin:end]
+            sweep.due[blocks], sweep.minima[blocks] = True, minima[begin:end]
+            self._region.blocks.run_kernels(sweep)
+            sweep.due[blocks], minima[begin:end] = False, sweep.minima[blocks]
+            sweep.lower[these], sweep.upper[these] = old_lower[begin:end], old_upper[begin:end]
+            if not clock.remaining:
+                break
+        gains[order] = minima - base[block]
+        return gains
+
+    def _across_blocks(self, box: Box, up: Vector, down: Vector) -> tuple[Vector, float]:
+        """In a row that chooses one variable at most, a 1 forces 0 in other blocks too."""
+        choices = self._choices
+        if not choices.shape[0]:
+            return up, 0.0
+        members, starts = choices.indices, choices.indptr[:-1]
+        falls = np.minimum(down[members], 1e3 * (1 + np.median(up)))  # or the sums would cancel
+        others = np.repeat(np.add.reduceat(falls, starts), np.diff(choices.indptr)) - falls
+        chosen = up[members] + (1 - 1e-9) * others
+        up = up.copy()
+        np.maximum.at(up, members, chosen)
+        least = np.minimum.reduceat(np.where(box.upper[members] > 0, chosen, np.inf), starts)
+        return up, float(least[self._must_choose].max(initial=0.0))
+
+
+def _choice_rows(region: Region) -> tuple[csr_array, Mask]:
+    """The coupling rows that allow one of some binaries, each of another block; which need one."""
+    rows = region.lagrangian.coupling
+    matrix, lengths = rows.matrix, np.diff(rows.matrix.indptr)
+    row = np.repeat(np.arange(rows.row_count), lengths)
+    is_binary = rows.integer & (rows.lower == 0) & (rows.upper == 1)
+    fitting = np.bincount(row, is_binary[matrix.indices] & (matrix.data == 1), rows.row_count)
+    count = max(1, region.partition.block_count)
+    pairs = np.unique(row * count + region.partition.column_block[matrix.indices])
+    is_apart = np.bincount(pairs // count, minlength=rows.row_count) == lengths
+    kept = np.flatnonzero((rows.row_upper == 1) & (fitting == lengths) & is_apart & (lengths > 1))
+    return matrix[kept], rows.row_lower[kept] == 1

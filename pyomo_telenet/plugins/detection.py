@@ -1,0 +1,186 @@
+"""`detect`: the ways in which a model might be split, from its own components and its matrix."""
+
+import itertools
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from pyomo.core.base.constraint import ConstraintData
+
+from pyomo_telenet.common.stopping import Clock
+from pyomo_telenet.decomposition.detection.proposals import (
+    Classes,
+    Proposal,
+    by_classes,
+    by_groups,
+    from_the_matrix,
+)
+from pyomo_telenet.decomposition.detection.scoring import USEFUL_SCORE, Scored, ranked
+from pyomo_telenet.plugins.matrix_form import MatrixForm, read_matrix_form
+from pyomo_telenet.plugins.naming import family_name
+
+TIME_SHARE = 0.2
+MOST_INDEX_SETS = 8
+# Past so many entries, a model of binaries with no blocks is better off with every row relaxed.
+LARGE_MODEL = 50_000
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Candidate:
+    """One way to split a model. `solve(model, **candidate.options)` uses it.
+
+    Attributes:
+        origin: what suggested it: "Blocks", "families", "indices", "row classes",
+            "linking variables" or "graph".
+        description: what it relaxes, or what its blocks are.
+        score: from 0 to 1. Below 0.1 it is never chosen.
+        coupling: the rows to relax.
+        blocks: the rows of each block if the blocks share variables, and otherwise None.
+        copies: of the shared variables.
+    """
+
+    origin: str
+    description: str
+    score: float
+    coupling: list[ConstraintData]
+    blocks: list[list[ConstraintData]] | None
+    block_count: int
+    copies: int
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return {"coupling": self.coupling} if self.blocks is None else {"blocks": self.blocks}
+
+    def __repr__(self) -> str:
+        copies = f", {self.copies} copies" if self.copies else ""
+        return (
+            f"Candidate({self.origin}: {self.description}; {len(self.coupling)} coupling rows, "
+            f"{self.block_count} blocks{copies}, score {self.score:.2f})"
+        )
+
+
+def detect(model: Any) -> list[Candidate]:
+    """List the ways to split a model, best first, whatever its tags say. It changes nothing."""
+    return candidates(read_matrix_form(model), Clock())
+
+
+def candidates(form: MatrixForm, clock: Clock) -> list[Candidate]:
+    program = form.program
+    if not (program.row_count and program.column_count):
+        return []
+    proposals = itertools.chain(
+        _by_blocks(form),
+        [Proposal("graph", "the connected parts of the matrix", np.zeros(0, dtype=np.intp))],
+        by_classes(program, _families(form), "families"),
+        _by_indices(form),
+        from_the_matrix(program),
+    )
+    return [_candidate(form, each) for each in ranked(program, proposals, clock)]
+
+
+class Choice(NamedTuple):
+    coupling: list[ConstraintData]
+    blocks: list[list[ConstraintData]]
+    note: str | None
+
+
+def choose(form: MatrixForm, clock: Clock) -> Choice:
+    """The best way to split the model, and a note that says what it is."""
+    found = candidates(form, clock.allowance(TIME_SHARE * clock.limit))
+    if found and (best := found[0]).score >= USEFUL_SCORE:
+        relaxed = best.description if best.origin == "families" else _tally(best.coupling)
+        parts = [f"{len(best.coupling)} rows ({relaxed})"] if best.coupling else []
+        parts += [f"the ties of {best.copies} copies of shared variables"] if best.copies else []
+        how = "" if best.origin == "families" else f", found from {best.description}"
+        note = f"Nothing is tagged, so detection relaxed {' and '.join(parts) or 'no rows'}. "
+        note += f"That leaves {best.block_count} blocks{how}."
+        return Choice(best.coupling, best.blocks or [], note)
+    program = form.program
+    note = "No block structure was found, so decomposing will not help this model."
+    is_binary = program.integer & (program.upper - program.lower <= 1)
+    if program.matrix.nnz > LARGE_MODEL and is_binary.all():
+        return Choice(form.rows, [], f"{note} Every row is relaxed.")
+    return Choice([], [], f"{note} No row is relaxed." if form.rows else None)
+
+
+def _candidate(form: MatrixForm, scored: Scored) -> Candidate:
+    proposal, rows = scored.proposal, form.rows
+    return Candidate(
+        origin=proposal.origin,
+        description=proposal.description,
+        score=scored.score,
+        coupling=[rows[i] for i in proposal.coupling.tolist()],
+        blocks=[[rows[i] for i in group.tolist()] for group in proposal.groups] or None,
+        block_count=scored.block_count,
+        copies=scored.copies,
+    )
+
+
+def _tally(rows: list[ConstraintData]) -> str:
+    """The families of the rows, or the rows themselves if they are of one."""
+    components = dict.fromkeys(row.parent_component() for row in rows)
+    names = list(dict.fromkeys(map(family_name, components)))
+    if len(names) == 1 and len(rows) < sum(map(len, components)):
+        names = [row.name for row in rows[:5]]
+    return ", ".join(names[:4]) + (", ..." if len(names) > 4 else "")
+
+
+def _numbered(labels: Iterable[Any]) -> tuple[list[Any], np.ndarray]:
+    """The distinct labels, and each one's number among them. None is -1."""
+    numbers: dict[Any, int] = {}
+    of_row = [-1 if each is None else numbers.setdefault(each, len(numbers)) for each in labels]
+    return list(numbers), np.array(of_row, dtype=np.intp)
+
+
+def _families(form: MatrixForm) -> Classes:
+    """By Constraint; for one that is indexed by names, as a file's is, by those without digits."""
+    components, of_row = _numbered(row.parent_component() for row in form.rows)
+    if len(components) == 1 and isinstance(form.rows[0].index(), str):
+        return Classes(*_numbered(re.sub(r"\d+", "*", str(row.index())) for row in form.rows))
+    names, family = _numbered(map(family_name, components))
+    return Classes(names, family[of_row])
+
+
+def _by_blocks(form: MatrixForm) -> Iterator[Proposal]:
+    """The model's own Blocks, and those one level further in."""
+    parents, of_row = _numbered(row.parent_block() for row in form.rows)
+    lines = [list(_ancestry(block))[::-1] for block in parents]
+    top = next((k for k, level in enumerate(itertools.zip_longest(*lines)) if len(set(level)) > 1), 0)
+    for depth in top, top + 1:
+        blocks, group = _numbered(line[depth] if depth < len(line) else None for line in lines)
+        if len(blocks) > 1:
+            names = dict.fromkeys(family_name(block.parent_component()) for block in blocks)
+            text = f"the Blocks {', '.join(list(names)[:4])}"
+            yield by_groups(form.program, group[of_row], "Blocks", text)
+
+
+def _ancestry(block: Any) -> Iterator[Any]:
+    while block is not None:
+        yield block
+        block = block.parent_block()
+
+
+def _by_indices(form: MatrixForm) -> Iterator[Proposal]:
+    """One block for each member of a set that indexes Constraints, however it was declared."""
+    members = defaultdict(list)
+    for number, row in enumerate(form.rows):
+        members[row.parent_component()].append(number)
+    places: dict[frozenset[Any], dict[Any, list[Any]]] = defaultdict(dict)
+    for component, numbers in members.items():
+        indices = [form.rows[i].index() for i in numbers]
+        tuples = [each if isinstance(each, tuple) else (each,) for each in indices]
+        for values in zip(*tuples, strict=False):
+            places[frozenset(values)].setdefault(component, list(values))
+    sizes = {key: sum(map(len, users.values())) for key, users in places.items() if len(key) > 1}
+    for key in sorted(sizes, key=lambda key: -sizes[key])[:MOST_INDEX_SETS]:
+        labels: list[Any] = [None] * len(form.rows)
+        for component, own in places[key].items():
+            for number, value in zip(members[component], own, strict=True):
+                labels[number] = (value,)
+        if sizes[key] > len(key):  # or each row would be a block
+            names = list(dict.fromkeys(map(family_name, places[key])))
+            text = f"an index of {', '.join(names[:4])}"
+            yield by_groups(form.program, _numbered(labels)[1], "indices", text)

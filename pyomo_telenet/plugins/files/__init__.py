@@ -1,0 +1,1 @@
+"""MPS, LP, .dec and result files."""
