@@ -32,7 +32,9 @@ class Instance(NamedTuple):
 def generate(nodes: int = 8, arcs: int = 30, commodities: int = 8, seed: int = 0) -> Instance:
     """A dear ring that can carry everything, and random arcs that carry a few commodities."""
     rng = random.Random(seed)
-    goods = [Commodity(*rng.sample(range(nodes), 2), rng.randint(5, 25)) for _ in range(commodities)]
+    goods = [
+        Commodity(*rng.sample(range(nodes), 2), rng.randint(5, 25)) for _ in range(commodities)
+    ]
     total = sum(good.demand for good in goods)
     ring = [(k, (k + 1) % nodes) for k in range(nodes)]
     others = [(i, j) for i in range(nodes) for j in range(nodes) if i != j and (i, j) not in ring]
@@ -60,7 +62,9 @@ def build(instance: Instance) -> pyo.ConcreteModel:
     @model.Constraint(model.nodes, model.goods)
     def balance(m: Any, n: int, k: int) -> Any:
         supply = goods[k].demand * ((n == goods[k].origin) - (n == goods[k].destination))
-        return sum(m.flow[a, k] for a in leaving[n]) - sum(m.flow[a, k] for a in entering[n]) == supply
+        return (
+            sum(m.flow[a, k] for a in leaving[n]) - sum(m.flow[a, k] for a in entering[n]) == supply
+        )
 
     @model.Constraint(model.arcs)
     def room(m: Any, a: int) -> Any:

@@ -137,6 +137,13 @@ class BlockSet:
         for batch in self._batches:
             batch.solve(sweep)
 
+    def flip_gains(self, sweep: Sweep) -> Vector:
+        """After `run_kernels`: what a block's minimum gains if a binary is flipped, or NaN."""
+        gains = np.full(len(sweep.point), np.nan)
+        for batch in self._batches:
+            batch.flip(sweep, gains)
+        return gains
+
     def _solve_by_kernels(self, cost: Vector, due: Mask) -> None:
         """Clear `due` for the blocks that they solve."""
         wanted = due & (self._declines < MOST_DECLINES)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-from pyomo_telenet.blocks.escalation import EscalatingSolver
+from pyomo_telenet.blocks.escalation import EscalatingSolver, Experience
 from pyomo_telenet.blocks.glpk import GlpkSolver, checked_options
 from pyomo_telenet.blocks.highs import HighsSolver
 from pyomo_telenet.blocks.solver import BlockSolver, Loader
@@ -19,7 +19,7 @@ BUILT_IN = ("auto", "glpk", "highs")
 
 def solver_line(choice: str | Loader, options: Mapping[str, Any], clock: Clock) -> list[Loader]:
     """The chosen solver, then those that take over when it declines or fails."""
-    automatic = general_loader(partial(EscalatingSolver, clock=clock))
+    automatic = general_loader(partial(EscalatingSolver, clock=clock, experience=Experience()))
     highs = general_loader(partial(HighsSolver, clock=clock))
     if callable(choice):
         return [choice, automatic, highs]

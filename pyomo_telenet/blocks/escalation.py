@@ -1,6 +1,9 @@
 """The default block solver: GLPK, which is quick to start, and HiGHS for what GLPK finds hard."""
 
 import time
+from dataclasses import dataclass
+
+import numpy as np
 
 from pyomo_telenet.blocks.glpk import GlpkSolver
 from pyomo_telenet.blocks.highs import HighsSolver
@@ -10,33 +13,63 @@ from pyomo_telenet.common.program import LinearProgram
 from pyomo_telenet.common.stopping import Clock
 
 GLPK_SECONDS = 1.0  # also the longest that Ctrl-C waits, as GLPK cannot be interrupted
+PLAIN_SECONDS = 0.03  # without cuts, which slow a quick block down
+MOST_SPREAD = 1e5  # of the coefficients of a block that gets cuts
+
+
+@dataclass
+class Experience:
+    """What the blocks of a run have shown, which tend to be alike."""
+
+    needs_cuts: bool = False
 
 
 class EscalatingSolver:
-    """Once GLPK has run out of its second on a block, long solves of that block go to HiGHS."""
+    """A slow block with fixed charges gets rounding cuts, which can be many times quicker.
 
-    def __init__(self, program: LinearProgram, clock: Clock) -> None:
+    Once GLPK has run out of its second on a block, long solves of that block go to HiGHS.
+    """
+
+    def __init__(
+        self, program: LinearProgram, clock: Clock, experience: Experience | None = None
+    ) -> None:
         self._program, self._clock = program, clock
         self._glpk = GlpkSolver(program)
         self._highs: HighsSolver | None = None
+        self._experience, sizes = experience or Experience(), np.abs(program.matrix.data)
+        is_mixed = program.integer.any() and not program.integer.all()
+        self._may_cut = is_mixed and sizes.max() <= MOST_SPREAD * sizes.min()
 
     def close(self) -> None:
         self._glpk.close()
 
     def solve(self, cost: Vector, time_limit: float) -> BlockSolution:
-        if time_limit <= GLPK_SECONDS:
-            return self._glpk.solve(cost, time_limit)
-        if self._highs is not None:
+        if time_limit > GLPK_SECONDS and self._highs is not None:
             return self._highs.solve(cost, time_limit)
         started = time.perf_counter()
-        first = self._glpk.solve(cost, GLPK_SECONDS)
+        first = self._by_glpk(cost, min(time_limit, GLPK_SECONDS))
         spent = time.perf_counter() - started
-        if spent < 0.95 * GLPK_SECONDS or spent >= time_limit:
+        if time_limit <= GLPK_SECONDS or spent < 0.95 * GLPK_SECONDS or spent >= time_limit:
             return first
         self._highs = HighsSolver(self._program, self._clock)
-        second = self._highs.solve(cost, time_limit - spent)
-        points = [point for point in (first.point, second.point) if point is not None]
-        return BlockSolution(
-            point=min(points, key=lambda point: float(cost @ point), default=None),
-            bound=max(first.bound, second.bound),
-        )
+        return _better(cost, first, self._highs.solve(cost, time_limit - spent))
+
+    def _by_glpk(self, cost: Vector, time_limit: float) -> BlockSolution:
+        if self._may_cut and not self._experience.needs_cuts and time_limit > 2 * PLAIN_SECONDS:
+            started = time.perf_counter()
+            plain = self._glpk.solve(cost, PLAIN_SECONDS)
+            if time.perf_counter() - started < 0.9 * PLAIN_SECONDS:
+                return plain
+            self._experience.needs_cuts = True
+            return _better(cost, plain, self._by_glpk(cost, time_limit - PLAIN_SECONDS))
+        if self._may_cut and self._experience.needs_cuts:
+            self._glpk.use_rounding_cuts()
+        return self._glpk.solve(cost, time_limit)
+
+
+def _better(cost: Vector, first: BlockSolution, second: BlockSolution) -> BlockSolution:
+    points = [point for point in (first.point, second.point) if point is not None]
+    return BlockSolution(
+        point=min(points, key=lambda point: float(cost @ point), default=None),
+        bound=max(first.bound, second.bound),
+    )

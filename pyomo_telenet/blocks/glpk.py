@@ -73,6 +73,9 @@ class GlpkSolver:
             glpk.glp_delete_prob(self._problem)
             self._problem = None
 
+    def use_rounding_cuts(self) -> None:
+        self._tree.mir_cuts = glpk.GLP_ON
+
     def solve(self, cost: Vector, time_limit: float) -> BlockSolution:
         if self._problem is None or not np.isfinite(cost).all():
             raise BlockFailure("GLPK needs an open problem and finite costs")

@@ -51,7 +51,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        prog="telenet", description="Plan telephone transmission networks, and solve block models.", epilog=_EXIT_CODES
+        prog="telenet",
+        description="Plan telephone transmission networks, and solve block models.",
+        epilog=_EXIT_CODES,
     )
     parser.add_argument("--version", action="version", version=f"telenet {VERSION}")
     commands = parser.add_subparsers(dest="command", required=True)

@@ -13,7 +13,9 @@ def check_output(path: str, *inputs: str, is_json: bool = True) -> None:
     try:
         if target.is_dir():
             raise OptionError(f"{path}: cannot be written: it is a folder.")
-        if target.exists() and any(Path(each).exists() and target.samefile(each) for each in inputs):
+        if target.exists() and any(
+            Path(each).exists() and target.samefile(each) for each in inputs
+        ):
             raise OptionError(f"{path}: it is an input file, which is never overwritten.")
         if target.is_file() or not target.exists():
             tempfile.TemporaryFile(dir=target.resolve().parent).close()

@@ -20,9 +20,13 @@ _ADVICE = "To choose, give --dec; --write-dec writes this choice as a file to ed
 
 def run(options: Namespace) -> Exit:
     try:
-        settings = Options.parse({name: getattr(options, name) for name in _OPTIONS} | {"tee": True})
+        settings = Options.parse(
+            {name: getattr(options, name) for name in _OPTIONS} | {"tee": True}
+        )
     except OptionError as cause:
-        flag = re.sub(r"Option '(\w+)'", lambda found: "--" + found[1].replace("_", "-"), str(cause))
+        flag = re.sub(
+            r"Option '(\w+)'", lambda found: "--" + found[1].replace("_", "-"), str(cause)
+        )
         raise OptionError(flag) from None
     inputs = [path for path in (options.model, options.dec) if path is not None]
     if options.output is not None:

@@ -1,6 +1,7 @@
 """A mixed-integer linear program as arrays, and what can be proved about one by arithmetic."""
 
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, Self
 
@@ -13,6 +14,7 @@ FEASIBILITY_TOLERANCE = 1e-6
 EPSILON = float(np.finfo(float).eps)
 # A reduced cost this small beside the terms that made it is a rounded zero.
 REDUCED_COST_NOISE = 1e-12
+MOST_STEPS = 10**5  # of the objective in one cost; a finer step is of no use
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +75,24 @@ class LinearProgram:
         """Whether `cost . x` is a whole number at every feasible point."""
         priced = self.cost != 0
         return bool(self.integer[priced].all() and (self.cost == np.round(self.cost)).all())
+
+    @cached_property
+    def objective_step(self) -> float:
+        """A number that divides `cost . x` at every feasible point, to within rounding; else 0."""
+        sizes = np.unique(np.abs(self.cost[self.cost != 0]))
+        if not self.integer[self.cost != 0].all():
+            return 0.0
+        if self.has_whole_objective and sizes.max(initial=0.0) < 1e15:
+            return float(np.gcd.reduce(sizes.astype(np.int64))) or 1.0
+        step = float(sizes[0])
+        while sizes[-1] / step <= MOST_STEPS:
+            ratios = sizes / step
+            if not len(odd := ratios[np.abs(ratios - np.rint(ratios)) > 1e-13 * ratios]):
+                return step
+            if (parts := Fraction(odd[0]).limit_denominator(MOST_STEPS).denominator) == 1:
+                break
+            step /= parts
+        return 0.0
 
     def objective(self, point: Vector) -> float:
         return float(self.cost @ point) + self.offset

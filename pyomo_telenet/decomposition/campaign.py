@@ -1,12 +1,12 @@
 """A run with `branch`: the proof, the heuristics and HiGHS on the core take turns."""
 
 import math
-import time
 from collections.abc import Generator, Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from pyomo_telenet.blocks.rays import RayFinder
 from pyomo_telenet.common.stopping import StopReason
 from pyomo_telenet.decomposition.heuristics.search import PointSearch
 from pyomo_telenet.decomposition.heuristics.subtrees import Subtrees
@@ -15,44 +15,34 @@ from pyomo_telenet.decomposition.tree.bench import Bench
 from pyomo_telenet.decomposition.tree.box import Box
 from pyomo_telenet.decomposition.tree.branching import PseudoCosts
 from pyomo_telenet.decomposition.tree.cases import Case, root_case, split_on_count
-from pyomo_telenet.decomposition.tree.climbing import T
 from pyomo_telenet.decomposition.tree.core import solve_core
 from pyomo_telenet.decomposition.tree.deepening import deepen
 from pyomo_telenet.decomposition.tree.region import Region
+from pyomo_telenet.decomposition.turns import Activity
 
 # The root's method gets this share of the time limit, or these seconds. Where the tree can climb
-# on from it, it also ends after so many calls, and so many more for each multiplier.
+# on from it, it also ends after some calls: fewer for more multipliers, which make them dearer.
 ROOT_SHARE, ROOT_SECONDS = 0.15, 30.0
-ROOT_WORK = 100_000
-# A core is small if it has this share of the model's integer variables, or this few of them.
-CORE_SHARE, FEW_INTEGERS = 0.5, 150
-PATIENT_SECONDS = 15.0
-MOST_CORE_ENTRIES = T("ENTRIES", 100_000)
-FIRST_TURN = 1.0  # seconds
-LONGEST_OVERRUN = 8.0  # turns, for a core solve whose bound is the better one
-LEAST_FAVOUR = T("FAVOUR", 0.3)
+LEAST_ROOT_CALLS, ROOT_WORK = 150, 100_000
+HEAD_START = 3.0  # seconds at most, for the first dive before the tree begins
+FIRST_TURN = 1.0  # seconds, of HiGHS and of the heuristics that use it
+
+# A core is small if it has this share of the model's integer variables, or few of them. What counts
+# as few grows in step with the time, once the tree has had these seconds.
+CORE_SHARE, FEW_INTEGERS, PATIENT_SECONDS = 0.5, 150, 15.0
+MOST_CORE_ENTRIES = 100_000
 
 
-@dataclass(eq=False)
-class Activity:
-    """`steps` yields the seconds that its next step is expected to take, if they are many."""
+class CoreWeights(NamedTuple):
+    """The core's share of the time, beside the proof's 1."""
 
-    steps: Iterator[float | None]
-    weight: float  # its share of the time, against the others'
-    fades: bool = False  # the share shrinks while it finds no better point
-    spent: float = 0.0
-    spent_at_gain: float = 0.0
-    charged: float = 0.0  # the seconds of each step, divided by the weight then
-    next_seconds: float = 0.0
+    first: float
+    ahead: float  # once its bound has been ahead of the tree's
+    overrun: float  # the turns for which one solve may go on while it is ahead
 
-    @property
-    def share(self) -> float:
-        favour = ((self.spent_at_gain + FIRST_TURN) / (self.spent + FIRST_TURN)) ** 2
-        return self.weight * (max(LEAST_FAVOUR, favour) if self.fades else 1.0)
 
-    @property
-    def due(self) -> float:
-        return self.charged + self.next_seconds / self.share / 2
+WITH_QUICK_NODES, WITH_SLOW_NODES = CoreWeights(0.4, 0.7, 2.0), CoreWeights(2.0, 3.0, 8.0)
+LEAST_WEIGHT = 0.15
 
 
 class Campaign:
@@ -65,41 +55,38 @@ class Campaign:
     ) -> None:
         self._region, self._ascent, self._search = region, ascent, search
         self._record, self._clock = region.context.record, region.context.clock
-        self._settings = settings
-        self._bench = Bench(region)
+        self._settings, self._bench = settings, Bench(region)
+        self._integers = int(region.program.movable_integers.sum())
         self._cases: list[Case] = []
         self._reason = StopReason.stalled
-        self._is_whole = not len(region.partition.coupling) and region.partition.block_count == 1
-        is_quick = self._bench.climbs and bool(region.program.integer.all())
+
+        climbs, partition = self._bench.climbs, region.partition
+        self._is_one_block = not len(partition.coupling) and partition.block_count == 1
         self._proof = Activity(self._prove(), 1.0)
-        self._core = Activity(self._solve_cores(), 1e3 if self._is_whole else 0.5 if self._bench.climbs else 2.0)
+        self._weights = WITH_QUICK_NODES if climbs else WITH_SLOW_NODES
+        self._core = Activity(
+            self._solve_cores(), 1e3 if self._is_one_block else self._weights.first
+        )
         self._activities = [self._proof, self._core]
-        if settings.heuristics and not self._is_whole:
-            self._activities.append(Activity(self._use_lps(), 0.1 if is_quick else 0.5, fades=True))
+        if settings.heuristics and not self._is_one_block:
+            weight = 0.1 if climbs and region.program.integer.all() else 0.7
+            self._activities.append(Activity(self._use_lps(), weight, fades=True))
 
     def run(self) -> StopReason:
         """Return why the proof has ended with the gap open. All other endings raise `Stop`."""
-        record = self._record
         while self._proof in self._activities:
-            activity = min(self._activities, key=lambda each: each.due)
-            began, before = self._clock.elapsed, record.objective
-            try:
-                activity.next_seconds = next(activity.steps) or 0.0
-            except StopIteration:
-                self._activities.remove(activity)
-            seconds = self._clock.elapsed - began
-            activity.charged += seconds / activity.share
-            activity.spent += seconds
-            if record.objective != before:
-                activity.spent_at_gain = activity.spent
-            if record.evaluations:
+            if self._record.evaluations:
                 self._region.context.check_limits()
+            activity = min(self._activities, key=lambda each: each.due)
+            if not activity.take_turn(self._record, self._clock):
+                self._activities.remove(activity)
+        self._region.context.check_limits()
         return self._reason
 
     def _prove(self) -> Iterator[None]:
-        record, clock, coupling = self._record, self._clock, self._region.partition.coupling
-        seconds = min(ROOT_SECONDS, ROOT_SHARE * clock.limit)
-        calls = ROOT_WORK / (len(coupling) + 100) if self._bench.climbs else math.inf
+        record, rows = self._record, len(self._region.partition.coupling)
+        seconds = min(ROOT_SECONDS, ROOT_SHARE * self._clock.limit)
+        calls = max(LEAST_ROOT_CALLS, ROOT_WORK / (rows + 100)) if self._bench.climbs else math.inf
         try:
             while self._proof.spent <= seconds and record.evaluations < calls:
                 next(self._ascent)
@@ -108,60 +95,81 @@ class Campaign:
             if end.value in (StopReason.unbounded, StopReason.evaluation_limit):
                 self._reason = end.value
                 return
+        program = self._region.program
+        if (
+            record.dual_value == -math.inf
+            and RayFinder(program, self._clock).descent(program.cost) is not None
+        ):
+            self._reason = StopReason.unbounded
+            return
         self._cases = split_on_count(root_case(self._bench))
-        costs = PseudoCosts(self._region.program.column_count)
+        costs = PseudoCosts(program.column_count)
         if self._settings.heuristics:
-            subtrees = Subtrees(self._cases, costs, np.random.default_rng(self._settings.seed))
-            head_start = self._proof.charged - min(self._proof.spent, 3.0)
-            self._activities.append(Activity(subtrees.steps(), T("HW", 1.0), fades=True, charged=head_start))
+            random = np.random.default_rng(self._settings.seed)
+            steps = Subtrees(self._cases, costs, random).steps()
+            charged = self._proof.charged - min(self._proof.spent, HEAD_START)
+            self._activities.append(Activity(steps, 1.0, fades=True, charged=charged))
         yield
         yield from deepen(self._cases, costs, record)
 
     def _use_lps(self) -> Iterator[float]:
+        seconds = FIRST_TURN
         while True:
-            yield (seconds := max(FIRST_TURN, 0.05 * self._clock.elapsed))
+            yield seconds
             self._search.for_a_while(self._clock.allowance(seconds))
+            usual = max(FIRST_TURN, 0.1 * self._clock.elapsed)
+            seconds = 2 * seconds if self._record.point is None else usual
 
     def _solve_cores(self) -> Iterator[float]:
         """Each turn is twice as long as the last, and has the best point's cutoff."""
-        record, seconds = self._record, FIRST_TURN
-        has_integers = self._region.program.movable_integers.any()
+        seconds = FIRST_TURN if self._integers else FIRST_TURN / 10
         while True:
-            yield seconds if has_integers else 0.1
-            if not record.evaluations or (core := self._small_core()) is None:
+            yield seconds
+            case = min(self._cases, key=lambda each: each.bound, default=None)
+            if self._record.evaluations and (core := self._small_core(case)) is not None:
+                bound = self._solve_core(*core, seconds)
+                if case is not None:
+                    case.bound = max(case.bound, bound)
+                self._record.note_bound(min((each.bound for each in self._cases), default=bound))
+                seconds *= 2
+            else:
                 self._core.charged = self._proof.charged
-                continue
-            region, box, case = core
-            free, total = len(region.free_integers(box)), self._region.program.movable_integers.sum()
-            record.say(f"HiGHS gets a core with {free} of the {total} integer variables.")
-            known, deadline = record.bound, time.perf_counter() + seconds
-            allowance = math.inf if self._is_whole else LONGEST_OVERRUN * seconds
 
-            def is_behind(bound: float, known: float = known, deadline: float = deadline) -> bool:
-                return time.perf_counter() > deadline and record.rounded(bound) <= known
-
-            watch = None if self._is_whole else is_behind
-            clock = self._clock.allowance(allowance)
-            bound = solve_core(region, box, record.cutoff, clock, "core", watch)
-            self._core.weight = 3.0 if record.rounded(bound) > known else max(0.15, self._core.weight / 2)
-            if case is not None:
-                case.bound = max(case.bound, bound)
-                bound = min(each.bound for each in self._cases)
-            record.note_bound(bound)
-            seconds *= 2
-
-    def _small_core(self) -> tuple[Region, Box, Case | None] | None:
-        region, box, case = self._region, self._region.box(), None
-        if self._cases:
-            case = min(self._cases, key=lambda each: each.bound)
+    def _small_core(self, case: Case | None) -> tuple[Region, Box] | None:
+        box: Box | None
+        if case is None:
+            region, box = self._region, self._region.box()
+            if not region.propagate(box):
+                self._record.note_bound(math.inf)
+        else:
             case.narrow()
-            if (fixed := case.box(self._record.cutoff)) is None:
-                return None
-            region, box = case.bench.region, fixed
-        elif not region.propagate(box):
-            self._record.note_bound(math.inf)
-        total = self._region.program.movable_integers.sum()
+            region, box = case.bench.region, case.box(self._record.cutoff)
+        if box is None:
+            return None
         few = FEW_INTEGERS * max(1.0, self._clock.elapsed / PATIENT_SECONDS)
         entries = np.diff(region.program.transposed.indptr) @ (box.lower < box.upper)
-        is_small = len(region.free_integers(box)) <= max(few, CORE_SHARE * total)
-        return (region, box, case) if self._is_whole or (is_small and entries <= MOST_CORE_ENTRIES) else None
+        is_small = len(region.free_integers(box)) <= max(few, CORE_SHARE * self._integers)
+        return (
+            (region, box)
+            if self._is_one_block or (is_small and entries <= MOST_CORE_ENTRIES)
+            else None
+        )
+
+    def _solve_core(self, region: Region, box: Box, seconds: float) -> float:
+        record, free = self._record, len(region.free_integers(box))
+        if self._is_one_block:
+            record.say("The model is one block, which HiGHS gets.")
+            return solve_core(region, box, record.cutoff, self._clock, "core")
+        record.say(f"HiGHS gets a core with {free} of the {self._integers} integer variables.")
+        known, turn = record.bound, self._clock.allowance(seconds)
+
+        def is_behind(bound: float) -> bool:
+            return not turn.remaining and record.rounded(bound) <= known
+
+        clock = self._clock.allowance(self._weights.overrun * seconds)
+        bound = solve_core(region, box, record.cutoff, clock, "core", is_behind)
+        is_ahead = record.rounded(bound) > known
+        self._core.weight = (
+            self._weights.ahead if is_ahead else max(LEAST_WEIGHT, self._core.weight / 2)
+        )
+        return bound

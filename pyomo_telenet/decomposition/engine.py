@@ -91,9 +91,10 @@ def _run(
         if settings.heuristics:
             search.at_the_start(beginning.lp_point)
         if settings.branch:
-            from pyomo_telenet.decomposition.campaign import Campaign
-            from pyomo_telenet.decomposition.tree.context import Context
-            from pyomo_telenet.decomposition.tree.region import Region
+            with clock.paused():  # this imports numba
+                from pyomo_telenet.decomposition.campaign import Campaign
+                from pyomo_telenet.decomposition.tree.context import Context
+                from pyomo_telenet.decomposition.tree.region import Region
 
             with closing(Context(loaders, record, settings, clock)) as context:
                 return Campaign(Region(context, decomposition), steps, search, settings).run()

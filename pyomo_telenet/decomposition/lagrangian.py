@@ -97,5 +97,5 @@ class Lagrangian:
             reach = np.where(np.isinf(self._reach), size.max(initial=0.0), self._reach)
             value -= float(np.abs(cost - rows.transposed @ y - reduced) @ reach)
         return Evaluation(
-            y, value, sample, found.point, found.has_point, found.is_final, found.ray, terms
+            y, float(value), sample, found.point, found.has_point, found.is_final, found.ray, terms
         )

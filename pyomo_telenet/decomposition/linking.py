@@ -20,7 +20,9 @@ class Split(NamedTuple):
     group_of_copy: Indices
 
 
-def split_program(program: LinearProgram, coupling: Indices, groups: Sequence[Indices] = ()) -> Split:
+def split_program(
+    program: LinearProgram, coupling: Indices, groups: Sequence[Indices] = ()
+) -> Split:
     """Each group of rows is a block. The first that has a variable keeps it, with its cost.
 
     A tie is the coupling row  copy - variable = 0.

@@ -55,7 +55,8 @@ class Master:
         self._block_count = len(partition.blocks)
         self._rows = coupling.row_count + self._block_count
         self.pool = ColumnPool(
- partition.blocks, blocks.twin, coupling.column_count, 2000 + 10 * self._rows)
+            partition.blocks, blocks.twin, coupling.column_count, 2000 + 10 * self._rows
+        )
         self.work = 0.0  # on the scale of `BlockSet.work`
         self._slacks = len(self._alone) + np.arange(2 * self._rows)
         self._first_column = len(self._alone) + 2 * self._rows
@@ -79,14 +80,19 @@ class Master:
     @property
     def expected_work(self) -> float:
         """Of the next solve: a few pivots for each row, or fewer for a few new columns."""
-        if self._last is not None and not self.pool.waiting:
+        if self._is_current:
             return 0.0
         pivots = 4 * self._coupling.row_count + self._block_count
         return self._work_of(min(pivots, 30 * self.pool.waiting + len(self._alone) + 100))
 
+    @property
+    def _is_current(self) -> bool:
+        known = len(self.pool) + self.pool.waiting
+        return self._last is not None and len(self._last.weights) == known
+
     def solve(self, time_limit: float = math.inf) -> Combination | None:
         """Take in the pool's new columns, and solve. None if the LP solver gave no answer."""
-        if self._last is None or self.pool.waiting:
+        if not self._is_current:
             self._last = self._solve(self._clock.allowance(time_limit))
         return self._last
 

@@ -34,6 +34,9 @@ class Record:
         observer: Observer | None = None,
     ) -> None:
         self.evaluations = self.nodes = 0
+        self.objective_step = (
+            program.objective_step if settings.branch else float(program.has_whole_objective)
+        )
         self.view: PrimalView | None = None
         self.dual_value = -math.inf
         self.multipliers: Vector = np.zeros(len(partition.coupling))
@@ -55,18 +58,20 @@ class Record:
         return bound if self.objective is None else min(bound, self.objective)
 
     def rounded(self, dual_value: float) -> float:
-        """Round a bound up, where only whole objective values are possible."""
-        if not (self._program.has_whole_objective and math.isfinite(dual_value)):
+        """Round a bound up, where the objective moves in steps."""
+        step, offset = self.objective_step, self._program.offset
+        if not (step and math.isfinite(dual_value)):
             return dual_value
-        own = dual_value - self._program.offset
-        return max(dual_value, math.ceil(own - _doubt(own)) + self._program.offset)
+        own = dual_value - offset
+        return max(dual_value, step * math.ceil((own - self._doubt(own)) / step) + offset)
 
     def least_proof(self, value: float) -> float:
         """The least bound that `rounded` turns into `value` or more."""
-        if not (self._program.has_whole_objective and math.isfinite(value)):
+        step, offset = self.objective_step, self._program.offset
+        if not (step and math.isfinite(value)):
             return value
-        below = math.ceil(value - self._program.offset) - 1
-        return min(value, below + 1.01 * _doubt(below) + self._program.offset + 4 * math.ulp(value))
+        below = step * (math.ceil((value - offset) / step - 1e-7) - 1)
+        return min(value, below + 1.01 * self._doubt(below) + offset + 4 * math.ulp(value))
 
     def is_within(self, tolerance: float, upper: float, lower: float) -> bool:
         """Compare relative to `upper`, but do not let a large constant hide a difference."""
@@ -96,10 +101,6 @@ class Record:
         if note not in self._said:
             self._said.add(note)
             self.say(note)
-
-    @property
-    def has_whole_objective(self) -> bool:
-        return self._program.has_whole_objective
 
     @property
     def gap_tolerance(self) -> float:
@@ -150,6 +151,9 @@ class Record:
         target = self._settings.target_bound
         return target is not None and self.is_within(0.0, target, self.rounded(dual_value))
 
+    def _doubt(self, value: float) -> float:
+        return min(self.objective_step / 2, BOUND_TOLERANCE * max(1.0, abs(value)))
+
     def _allowed(self, tolerance: float, upper: float) -> float:
         size = max(1.0, min(abs(upper), abs(upper - self._program.offset)))
         return max(tolerance, SMALLEST_GAP) * size + 4 * math.ulp(upper)
@@ -184,7 +188,3 @@ class Record:
             nodes=self.nodes,
             note=note,
         )
-
-
-def _doubt(value: float) -> float:
-    return min(0.5, BOUND_TOLERANCE * max(1.0, abs(value)))

@@ -35,8 +35,16 @@ def begin(decomposition: Decomposition, settings: Settings, clock: Clock) -> Beg
     earlier = settings.earlier_multipliers
     candidates = [earlier] if automatic and earlier is not None else []
     relaxation = Highs(program, clock, relax=True)
-    is_quick = settings.branch and all(decomposition.blocks.matches) and not decomposition.program.open_ended.any()
-    ending = relaxation.solve(min(QUICK_LP_SECONDS if is_quick else LP_SECONDS, LP_SHARE * clock.limit) if automatic else math.inf)
+    is_quick = (
+        settings.branch
+        and all(decomposition.blocks.matches)
+        and not decomposition.program.open_ended.any()
+    )
+    ending = relaxation.solve(
+        min(QUICK_LP_SECONDS if is_quick else LP_SECONDS, LP_SHARE * clock.limit)
+        if automatic
+        else math.inf
+    )
     if ending is Ending.optimal:
         return Beginning([*candidates, relaxation.duals[coupling]], relaxation.point)
     if ending is Ending.infeasible and program.is_refuted_by(relaxation.dual_ray()):

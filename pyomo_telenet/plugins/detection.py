@@ -148,7 +148,9 @@ def _by_blocks(form: MatrixForm) -> Iterator[Proposal]:
     """The model's own Blocks, and those one level further in."""
     parents, of_row = _numbered(row.parent_block() for row in form.rows)
     lines = [list(_ancestry(block))[::-1] for block in parents]
-    top = next((k for k, level in enumerate(itertools.zip_longest(*lines)) if len(set(level)) > 1), 0)
+    top = next(
+        (k for k, level in enumerate(itertools.zip_longest(*lines)) if len(set(level)) > 1), 0
+    )
     for depth in top, top + 1:
         blocks, group = _numbered(line[depth] if depth < len(line) else None for line in lines)
         if len(blocks) > 1:

@@ -42,4 +42,7 @@ class IterationTable:
         numbers = ["-" if number is None else f"{round(number, 9) + 0.0:.9g}" for number in values]
         gap = "-" if state.gap is None or state.gap > 99 else f"{state.gap:.2%}"
         counts = state.evaluations, self._nodes.format(state.nodes)
-        print(_LINE.format(*counts, f"{state.seconds:.2f}", *numbers, gap, found_by).rstrip(), flush=True)
+        print(
+            _LINE.format(*counts, f"{state.seconds:.2f}", *numbers, gap, found_by).rstrip(),
+            flush=True,
+        )

@@ -22,7 +22,9 @@ def _start(value: Any) -> Any:
     try:
         return parsing.mapping(value)
     except ValueError:
-        raise ValueError("'auto', 'zero', 'lp', 'last' or a mapping from rows to multipliers") from None
+        raise ValueError(
+            "'auto', 'zero', 'lp', 'last' or a mapping from rows to multipliers"
+        ) from None
 
 
 def _name_or_function(value: Any) -> Any:

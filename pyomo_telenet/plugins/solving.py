@@ -66,7 +66,11 @@ def run(
     """`advice` follows detection's note in the table that `tee` prints."""
     clock = Clock(options.time_limit)
     split = split_model(model, options.coupling, options.blocks, clock)
-    clock.limit -= min(SECONDS_AN_ENTRY * split.form.program.matrix.nnz, 0.1 * clock.remaining) if clock.limit < math.inf else 0.0
+    clock.limit -= (
+        min(SECONDS_AN_ENTRY * split.form.program.matrix.nnz, 0.1 * clock.remaining)
+        if clock.limit < math.inf
+        else 0.0
+    )
     form, choice = split.form, options.block_solver
     settings, loaders = _settings(split, options), _loaders(split, options, clock)
     # A user's function is asked about every block: it may know more than the matrix shows.

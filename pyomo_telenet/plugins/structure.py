@@ -109,7 +109,9 @@ def summarize(
     if len(partition.copy_of):
         coupling["(ties)"] = len(partition.copy_of)
     twins = int((prepared.twin != np.arange(len(prepared.twin))).sum())
-    return Structure(families=tuple(families), coupling=dict(coupling), twins=twins, note=split.note)
+    return Structure(
+        families=tuple(families), coupling=dict(coupling), twins=twins, note=split.note
+    )
 
 
 def _tally(names: list[str]) -> str:

@@ -36,7 +36,9 @@ def location_model(name, capacity=None):
     numbers = iter(map(float, text.split()))
     sites, customers = range(int(next(numbers))), range(int(next(numbers)))
     room, charge = zip(*[(next(numbers), next(numbers)) for _ in sites], strict=True)
-    demand, *cost = zip(*[[next(numbers) for _ in range(len(sites) + 1)] for _ in customers], strict=True)
+    demand, *cost = zip(
+        *[[next(numbers) for _ in range(len(sites) + 1)] for _ in customers], strict=True
+    )
     model = facility_location.build(facility_location.Instance(room, charge, demand, cost))
     return _tagged(model, model.demand)
 

@@ -47,3 +47,81 @@ def random_block_model(seed):
         sense=rng.choice([pyo.minimize, pyo.maximize]),
     )
     return model
+
+
+def random_tree_model(seed):
+    """Larger, and with a duality gap: blocks that kernels solve or not, twins, shared variables.
+
+    Its Blocks `part` are the blocks, and its rows `link` couple.
+    """
+    rng = random.Random(seed)
+    count, size = rng.randint(2, 5), rng.randint(3, 6)
+    kind = rng.choice([_knapsack, _knapsack, _bin, _depot, _path, _tangle])
+    are_twins, shares = rng.random() < 0.3, rng.random() < 0.2
+    scale, twin_seed = rng.choice([1e-3, 0.37, 1, 1, 1e5]), rng.random()
+    model = pyo.ConcreteModel()
+    model.shared = pyo.Var(domain=rng.choice([pyo.Integers, pyo.Reals]), bounds=(-1, 2))
+    model.part = pyo.Block(range(count))
+    cost = rng.randint(0, 9) * model.shared if shares else 0
+    for part in model.part.values():
+        own = random.Random(twin_seed) if are_twins else rng
+        part.rows = pyo.ConstraintList()
+        cost += kind(part, size, own) + sum(own.randint(-3, 20) * x for x in part.x.values())
+        if shares:
+            part.rows.add(part.x[0] + part.x[1] <= 1 + model.shared)
+    model.link = pyo.ConstraintList()
+    for j in range(size):
+        body, need = sum(part.x[j] for part in model.part.values()), rng.choice([1, 1, 1, 2])
+        model.link.add(rng.choice([body == need, body == need, body >= need, (need, body, 2.5)]))
+    if rng.random() < 0.3:
+        factors = [rng.choice([-2, 1, 3.5]) for _ in range(size)]
+        first = model.part.values() if are_twins else [model.part[0]]
+        model.link.add(sum(a * part.x[j] for part in first for j, a in enumerate(factors)) <= 4)
+    sign = rng.choice([1, -1])
+    sense = pyo.minimize if sign > 0 else pyo.maximize
+    model.value = pyo.Objective(expr=sign * scale * cost + rng.choice([0, 100.5]), sense=sense)
+    return model
+
+
+def _load(part, rng):
+    return sum(rng.choice([-2, 3, 4, 5, 7, 8, 9]) * x for x in part.x.values())
+
+
+def _knapsack(part, size, rng):
+    part.x = pyo.Var(range(size), domain=pyo.Integers)
+    for x in part.x.values():
+        x.bounds = rng.choice([(0, 1), (0, 1), (0, 1), (-1, 2)])
+    unit = rng.choice([1, 1, 0.3])
+    part.rows.add(unit * _load(part, rng) <= unit * rng.randint(8, 18))
+    return 0
+
+
+def _bin(part, size, rng):
+    part.x = pyo.Var(range(size), domain=rng.choice([pyo.Binary, pyo.NonNegativeIntegers]))
+    part.open = pyo.Var(domain=pyo.Binary)
+    part.rows.add(_load(part, rng) <= rng.randint(10, 20) * part.open)
+    return rng.randint(10, 40) * part.open
+
+
+def _depot(part, size, rng):
+    part.x, part.open = pyo.Var(range(size), bounds=(0, 1)), pyo.Var(domain=pyo.Binary)
+    part.rows.add(_load(part, rng) <= rng.randint(10, 25) * part.open)
+    for x in part.x.values():
+        part.rows.add(x <= part.open)
+    return rng.randint(10, 60) * part.open
+
+
+def _path(part, size, rng):
+    """Each step has a coupled arc and a free one beside it."""
+    part.x, part.by = (pyo.Var(range(size), domain=pyo.Binary) for _ in range(2))
+    for j in range(size):
+        arriving = part.x[j - 1] + part.by[j - 1] if j else 1
+        part.rows.add(part.x[j] + part.by[j] - arriving == 0)
+    return sum(rng.randint(0, 9) * arc for arc in part.by.values())
+
+
+def _tangle(part, size, rng):
+    part.x, part.spare = pyo.Var(range(size), domain=pyo.Binary), pyo.Var(bounds=(0, None))
+    part.rows.add(_load(part, rng) <= rng.randint(6, 14) + part.spare)
+    part.rows.add(_load(part, rng) <= rng.randint(10, 18))
+    return rng.randint(1, 9) * part.spare

@@ -1,15 +1,17 @@
 """Match blocks to kernels, and solve all those of one kernel in a single call."""
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from pyomo_telenet.blocks.kernels import greedy, knapsack, paths
-from pyomo_telenet.blocks.kernels.kernel import Kernel, Sweep
-from pyomo_telenet.common.arrays import Indices
+from pyomo_telenet.blocks.kernels.kernel import Flips, Kernel, Sweep
+from pyomo_telenet.common.arrays import Indices, Vector
 from pyomo_telenet.common.program import LinearProgram
 from pyomo_telenet.common.stopping import Clock
+
+Function = TypeVar("Function", bound=Callable[..., None])
 
 # A choice is a knapsack too, so it comes first.
 KERNELS = (greedy.CHOICE, knapsack.KERNEL, greedy.FIXED_CHARGE, greedy.CONTINUOUS, paths.KERNEL)
@@ -33,16 +35,26 @@ class Batch:
     def __init__(
         self, numbers: Indices, matches: Sequence[Match], columns: Sequence[Indices], clock: Clock
     ) -> None:
-        kernel = matches[0].kernel
+        self._kernel, self._clock = matches[0].kernel, clock
         self.numbers = numbers
-        self._packed = kernel.pack([each.shape for each in matches], columns)
-        with clock.paused():  # importing numba, and compiling or loading from its cache
-            self._loop = kernel.load()
-            none = np.zeros(0)
-            self._loop(self._packed, numbers[:0], Sweep(none, none, none, none, none, none > 0))
+        self._packed = self._kernel.pack([each.shape for each in matches], columns)
+        self._loop = self._loaded(self._kernel.load)
+        self._flips: Flips | None = None
 
     def solve(self, sweep: Sweep) -> None:
         self._loop(self._packed, self.numbers, sweep)
+
+    def flip(self, sweep: Sweep, gains: Vector) -> None:
+        if self._kernel.load_flips is not None:
+            self._flips = self._flips or self._loaded(self._kernel.load_flips, gains)
+            self._flips(self._packed, self.numbers, sweep, gains)
+
+    def _loaded(self, load: Callable[[], Function], *more: Vector) -> Function:
+        with self._clock.paused():  # importing numba, and compiling or loading from its cache
+            function, none = load(), np.zeros(0)
+            sweep = Sweep(none, none, none, none, none, none > 0)
+            function(self._packed, self.numbers[:0], sweep, *more)
+        return function
 
 
 def batches_of(

@@ -29,6 +29,9 @@ class Sweep(NamedTuple):
 # loop(packed, numbers, sweep) solves those of its blocks that are due, into `point` and `minima`.
 # One that it leaves due goes to a general solver.
 Loop = Callable[[Any, Indices, Sweep], None]
+# flips(packed, numbers, sweep, gains) follows a loop. For those binaries that it can, it sets what
+# their block's minimum gains if they take their other value. The rest of `gains` is NaN.
+Flips = Callable[[Any, Indices, Sweep, Vector], None]
 
 
 class Kernel(NamedTuple):
@@ -36,6 +39,7 @@ class Kernel(NamedTuple):
     recognize: Callable[[LinearProgram], Any]  # the block in the kernel's terms, or None
     pack: Callable[[Sequence[Any], Sequence[Indices]], Any]  # those, with each one's variables
     load: Callable[[], Loop]
+    load_flips: Callable[[], Flips] | None = None
 
 
 def starts_of(arrays: Sequence[Any]) -> Indices:

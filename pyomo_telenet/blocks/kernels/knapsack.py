@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from pyomo_telenet.blocks.kernels.kernel import (
     SLACK,
+    Flips,
     Kernel,
     Loop,
     joined,
@@ -25,6 +26,7 @@ from pyomo_telenet.common.program import LinearProgram
 MOST_FILLS = 100_000  # at one time
 MOST_CHANGES = 2_000_000  # in all, for one block
 MOST_CELLS = 200_000  # past this a table is slower than the lists
+MOST_FLIP_CELLS = 2_000_000
 
 
 class Knapsack(NamedTuple):
@@ -99,7 +101,7 @@ def pack(shapes: Sequence[Knapsack], columns: Sequence[Indices]) -> Knapsacks:
         fill_numbers=np.empty((2, MOST_FILLS), np.intp),
         fill_values=np.empty((4, MOST_FILLS)),
         changes=np.empty((2, MOST_CHANGES), np.intp),
-        table=np.empty(MOST_CELLS),
+        table=np.empty(MOST_FLIP_CELLS),
     )
 
 
@@ -109,4 +111,10 @@ def load() -> Loop:
     return solve_knapsacks
 
 
-KERNEL = Kernel("knapsack", recognize, pack, load)
+def load_flips() -> Flips:
+    from pyomo_telenet.blocks.kernels.flips_loop import flip_knapsacks
+
+    return flip_knapsacks
+
+
+KERNEL = Kernel("knapsack", recognize, pack, load, load_flips)

@@ -53,13 +53,15 @@ def solve_knapsacks(sacks: Knapsacks, numbers: Indices, sweep: Sweep) -> None:
     for k in range(len(numbers)):
         if not sweep.due[numbers[k]]:
             continue
-        capacity, count = _list_moves(sacks, k, sweep, moves)
+        capacity, count = list_moves(sacks, k, sweep, moves, sweep.point)
         if capacity < 0:
             sweep.minima[numbers[k]], sweep.due[numbers[k]] = math.inf, False
             continue
         count = _order_items(sacks, sweep.cost, moves, count, capacity, items)
         doubt = 0.0
-        if not (sacks.is_whole[k] and choose_by_table(items, count, capacity, sacks.table, whole[1])):
+        if not (
+            sacks.is_whole[k] and choose_by_table(items, count, capacity, sacks.table, whole[1])
+        ):
             doubt = _choose(items, count, capacity, fills, spare, changes)
         if math.isnan(doubt):
             continue
@@ -74,7 +76,9 @@ def solve_knapsacks(sacks: Knapsacks, numbers: Indices, sweep: Sweep) -> None:
 
 
 @inner
-def _list_moves(sacks: Knapsacks, k: int, sweep: Sweep, moves: Moves) -> tuple[float, int]:
+def list_moves(
+    sacks: Knapsacks, k: int, sweep: Sweep, moves: Moves, point: Vector
+) -> tuple[float, int]:
     """Put each variable at rest. Return the capacity left, and how many moves there are."""
     capacity, count = sacks.limit[k], 0
     for j in range(sacks.starts[k], sacks.starts[k + 1]):
@@ -84,7 +88,7 @@ def _list_moves(sacks: Knapsacks, k: int, sweep: Sweep, moves: Moves) -> tuple[f
         if lower > upper:
             return -1.0, count
         rest, way = (upper, -1.0) if weight < 0 else (lower, 1.0)
-        sweep.point[column] = rest
+        point[column] = rest
         capacity -= weight * rest
         left, size = upper - lower, 1.0
         while left > 0 and way * sweep.cost[column] < 0:

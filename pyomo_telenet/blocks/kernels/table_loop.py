@@ -5,7 +5,7 @@ follow weights it is several times quicker than keeping lists of fills.
 """
 
 from pyomo_telenet.blocks.kernels.compiling import inlined, inner
-from pyomo_telenet.blocks.kernels.knapsack import Items
+from pyomo_telenet.blocks.kernels.knapsack import MOST_CELLS, Items
 from pyomo_telenet.common.arrays import Indices, Vector
 
 
@@ -33,7 +33,7 @@ def choose_by_table(
             unsettled[size], size, total = i, size + 1, total + items.weight[i]
         elif i < first_out:
             room -= items.weight[i]
-    if (size + 1) * (room + 1) > len(table):
+    if (size + 1) * (room + 1) > MOST_CELLS:
         return False
     _fill_table(items, unsettled[:size], int(room), int(total), table)
     return True
@@ -48,14 +48,20 @@ def _fill_table(items: Items, chosen: Indices, capacity: int, to_come: int, tabl
         weight = min(int(items.weight[chosen[row]]), width)
         to_come -= int(items.weight[chosen[row]])
         least = max(0, capacity - to_come)  # the way back passes no smaller capacity
-        fits = max(least, weight)
-        old, new = table[row * width : (row + 1) * width], table[(row + 1) * width :]
-        _better(new[least:fits], old[least:fits], old[least:fits], 0.0)
-        _better(new[fits:width], old[fits:], old[fits - weight :], items.profit[chosen[row]])
+        new = table[(row + 1) * width : (row + 2) * width]
+        fill_row(new, table[row * width :], least, weight, items.profit[chosen[row]])
     for row in range(len(chosen) - 1, -1, -1):
         is_taken = table[(row + 1) * width + capacity] != table[row * width + capacity]
         items.taken[chosen[row]] = is_taken
         capacity -= int(items.weight[chosen[row]]) if is_taken else 0
+
+
+@inlined
+def fill_row(new: Vector, old: Vector, least: int, weight: int, profit: float) -> None:
+    """The best profits with one more item, for the capacities from `least`."""
+    fits = max(least, weight)
+    _better(new[least:fits], old[least:], old[least:], 0.0)
+    _better(new[fits:], old[fits:], old[fits - weight :], profit)
 
 
 @inlined

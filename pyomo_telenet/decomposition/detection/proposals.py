@@ -38,7 +38,9 @@ def by_classes(program: LinearProgram, classes: Classes, origin: str) -> Iterato
     """Relax sets of classes: those with the longest rows, then all small sets."""
     count = len(classes.names)
     rows = np.bincount(classes.of_row, minlength=count)
-    length = np.bincount(classes.of_row, np.diff(program.matrix.indptr), count) / np.maximum(rows, 1)
+    length = np.bincount(classes.of_row, np.diff(program.matrix.indptr), count) / np.maximum(
+        rows, 1
+    )
     order = np.argsort(-length, kind="stable").tolist()
     longest = (order[:size] for size in range(1, min(count, 20)))
     small = (list(each) for size in range(1, count) for each in itertools.combinations(order, size))
@@ -122,4 +124,6 @@ def _by_graph(program: LinearProgram) -> Iterator[Proposal]:
         part = np.array(cut.vertex_part)[program.row_count + matrix.indices]
         is_cut = np.bincount(row, part != part[matrix.indptr[row]], program.row_count) > 0
         if is_cut.mean() <= LARGEST_BORDER:
-            yield Proposal("graph", f"a cut of the matrix into {count} parts", np.flatnonzero(is_cut))
+            yield Proposal(
+                "graph", f"a cut of the matrix into {count} parts", np.flatnonzero(is_cut)
+            )

@@ -31,8 +31,10 @@ LEAST_KEPT = 0.25  # of the entries
 SAMPLES = 4  # blocks whose kind is looked at
 STRONG_KERNEL, GENERAL, WEAK_KERNEL, GENERAL_LP = 1.0, 0.7, 0.3, 0.25
 EASY_INTEGERS = 200  # a general block with more has less promise
-MOST_TRIALS, TRIAL_CALLS, TRIAL_SECONDS, TRIAL_SHARE = 3, 20, 1.5, 0.03
+MOST_TRIALS, TRIAL_CALLS, TRIAL_SECONDS, TRIAL_SHARE = 3, 8, 1.5, 0.03
+CLOSE = 0.7  # of the best score: a split this near gets a trial
 MOST_TRIAL_ENTRIES = 100_000
+BLIND = 0.7  # the factor for a cut of the graph, which knows nothing of what rows mean
 NO_GAIN = 0.5  # the factor for a split that is not known to beat the LP's bound
 
 
@@ -76,18 +78,23 @@ def _by_shape(proposal: Proposal, parts: Split) -> Scored:
         return scored
     order = np.argsort(sizes, kind="stable")
     places = (np.arange(SAMPLES) + 0.5) / SAMPLES * sizes.sum()
-    typical, times = np.unique(order[np.searchsorted(np.cumsum(sizes[order]), places)], return_counts=True)
+    typical, times = np.unique(
+        order[np.searchsorted(np.cumsum(sizes[order]), places)], return_counts=True
+    )
     blocks = split(program, [partition.blocks[k] for k in typical.tolist()])
     promises, strengths = zip(*map(_promise, blocks), strict=True)
     evenness = 1 - float(sizes @ sizes) / sizes.sum() ** 2
     uncopied = 1 - len(partition.copy_of) / program.column_count
     score = math.sqrt(kept * uncopied) * evenness * np.average(promises, weights=times)
+    score *= BLIND if proposal.origin == "graph" and len(proposal.coupling) else 1.0
     return scored._replace(score=float(score), may_beat_lp=any(strengths))
 
 
 def _promise(block: LinearProgram) -> tuple[float, bool]:
     if (found := match(block)) is not None:
-        is_strong = found.kernel in (knapsack.KERNEL, greedy.FIXED_CHARGE)
+        is_strong = (
+            found.kernel in (knapsack.KERNEL, greedy.FIXED_CHARGE) and block.column_count > 2
+        )
         return STRONG_KERNEL if is_strong else WEAK_KERNEL, is_strong
     if not (integers := int(block.movable_integers.sum())):
         return GENERAL_LP, False
@@ -96,9 +103,13 @@ def _promise(block: LinearProgram) -> tuple[float, bool]:
 
 def _tried(program: LinearProgram, found: list[Scored], clock: Clock) -> list[Scored]:
     """Weigh the leading scores by how far a few oracle calls get past the LP's bound."""
-    rivals = [k for k, each in enumerate(found) if each.may_beat_lp and each.score >= NO_GAIN * found[0].score]
+    rivals = _rivals(found)
     gains = np.zeros(len(found))
-    if len(rivals) > 1 and program.matrix.nnz <= MOST_TRIAL_ENTRIES and found[0].score > USEFUL_SCORE:
+    if (
+        len(rivals) > 1
+        and program.matrix.nnz <= MOST_TRIAL_ENTRIES
+        and found[0].score > USEFUL_SCORE
+    ):
         seconds = min(TRIAL_SECONDS, TRIAL_SHARE * clock.limit)
         lp_value = proven_lp_bound(program, program.cost, clock, seconds) + program.offset
         for k in rivals[:MOST_TRIALS] if math.isfinite(lp_value) else ():
@@ -107,7 +118,21 @@ def _tried(program: LinearProgram, found: list[Scored], clock: Clock) -> list[Sc
     if not gains.any():
         return found
     factors = NO_GAIN + (1 - NO_GAIN) * gains / gains.max()
-    return [each._replace(score=each.score * f) for each, f in zip(found, factors.tolist(), strict=True)]
+    return [
+        each._replace(score=each.score * f) for each, f in zip(found, factors.tolist(), strict=True)
+    ]
+
+
+def _rivals(found: list[Scored]) -> list[int]:
+    """The close ones, each origin's best first. Relaxing more rows cannot give a better bound."""
+    close: list[int] = []
+    for k, each in enumerate(found):
+        others = (found[i].proposal for i in close if not found[i].copies)
+        if each.may_beat_lp and each.score >= CLOSE * found[0].score:
+            if not any(np.isin(other.coupling, each.proposal.coupling).all() for other in others):
+                close.append(k)
+    leaders = {found[k].proposal.origin: k for k in reversed(close)}
+    return list(dict.fromkeys([*sorted(leaders.values()), *close]))
 
 
 def _trial(program: LinearProgram, proposal: Proposal, clock: Clock) -> float:

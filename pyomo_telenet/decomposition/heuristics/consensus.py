@@ -14,9 +14,13 @@ PATIENCE = Patience(0.3, 3.0)
 
 
 class Consensus:
-    def __init__(self, program: LinearProgram, partition: Partition, lagrangian: Lagrangian) -> None:
+    def __init__(
+        self, program: LinearProgram, partition: Partition, lagrangian: Lagrangian
+    ) -> None:
         self._program, self._partition, self._lagrangian = program, partition, lagrangian
-        self._copies = np.arange(program.column_count - len(partition.copy_of), program.column_count)
+        self._copies = np.arange(
+            program.column_count - len(partition.copy_of), program.column_count
+        )
         self._shared = np.unique(partition.copy_of)
         self._tried: set[bytes] = set()
 

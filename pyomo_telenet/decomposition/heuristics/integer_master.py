@@ -17,7 +17,11 @@ LEAST_COLUMNS = 300
 
 
 def integer_master(
-    program: LinearProgram, partition: Partition, pool: ColumnPool, multipliers: Vector, clock: Clock
+    program: LinearProgram,
+    partition: Partition,
+    pool: ColumnPool,
+    multipliers: Vector,
+    clock: Clock,
 ) -> Vector | None:
     """Choose among the solutions that are cheapest at the multipliers."""
     if not len(points := np.flatnonzero(~pool.is_ray)):
@@ -39,7 +43,9 @@ def integer_master(
     master = replace(
         lone,
         cost=np.append(lone.cost, solutions.T @ program.cost),
-        matrix=csr_array(vstack([hstack([lone.matrix, program.matrix[rows] @ solutions]), convexity])),
+        matrix=csr_array(
+            vstack([hstack([lone.matrix, program.matrix[rows] @ solutions]), convexity])
+        ),
         row_lower=np.append(lone.row_lower, pool.copies),
         row_upper=np.append(lone.row_upper, pool.copies),
         lower=np.append(lone.lower, np.zeros(count)),

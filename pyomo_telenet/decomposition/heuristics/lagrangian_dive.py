@@ -8,24 +8,18 @@ import numpy as np
 
 from pyomo_telenet.common.arrays import Indices, Vector
 from pyomo_telenet.decomposition.columns import Mixture
-from pyomo_telenet.decomposition.tree.bench import Bench
-from pyomo_telenet.decomposition.tree.box import Box, Effort, Estimate
+from pyomo_telenet.decomposition.tree.bench import Level
+from pyomo_telenet.decomposition.tree.box import Effort
 from pyomo_telenet.decomposition.tree.branching import PseudoCosts
 from pyomo_telenet.decomposition.tree.cases import Case
-from pyomo_telenet.decomposition.tree.climbing import T
 from pyomo_telenet.decomposition.tree.core import complete
 from pyomo_telenet.decomposition.tree.search import Tree
 
 NAME = "lagrangian dive"
-BATCH = T("BATCH", 0.12)  # of the variables that the mixture uses
+BATCH = 0.12  # of the variables that the mixture uses
 RETRIES = 4
+UNUSED = 0.02  # a mean this near a whole number below is noise
 FINISHING_NODES = 100
-
-
-class Level(NamedTuple):
-    bench: Bench
-    box: Box
-    estimate: Estimate
 
 
 class Fixing(NamedTuple):
@@ -42,20 +36,30 @@ def lagrangian_dive(
     if (box := case.core(size)) is None:
         return
     trail, before = [_shrunk(Level(case.bench, box, case.estimate))], record.cutoff
+    if record.point is None:
+        _round(trail[0])
     while (level := _descend(trail[-1], random, noise)) is not None:
         trail.append(level)
         yield
-    bench, _, estimate = trail[-1]
-    if not bench.region.offer(estimate.mean, NAME):
-        complete(bench.region, estimate.mean, NAME)
+    _round(trail[-1])
 
+    bench = case.bench
     nodes_left, back = FINISHING_NODES if bench.climbs else FINISHING_NODES // 10, 1
     while nodes_left > 0 and back < len(trail) and (bench.climbs or record.cutoff == before):
-        tree = Tree(*trail[-back], costs, name=NAME)
+        tree = Tree(trail[-back], costs, heuristic=NAME)
         yield from tree.steps(nodes_left)
         nodes_left, back = nodes_left - max(1, tree.nodes), back + 1 + back // 2
     for region in {level.bench.region for level in trail} - {case.bench.region}:
         region.close()
+
+
+def _round(level: Level) -> None:
+    """To the nearest, or else up: that opens whatever the mean has any use for."""
+    region, mean = level.bench.region, level.estimate.mean
+    before = region.context.record.objective
+    for point in mean, np.where(region.program.integer, np.ceil(mean - UNUSED / 4), mean):
+        if region.context.record.objective == before and not region.offer(point, NAME):
+            complete(region, point, NAME)
 
 
 def _descend(level: Level, random: np.random.Generator, noise: float) -> Level | None:
@@ -81,7 +85,8 @@ def _shrunk(level: Level) -> Level:
     """In a region of its own, if that saves more than it costs."""
     bench, box, estimate = level
     free, size = int((box.lower < box.upper).sum()), len(box.lower)
-    if not bench.climbs or size - free < max(size / 2, 100 * len(bench.region.partition.blocks), 500):
+    least_saving = max(size / 2, 100 * len(bench.region.partition.blocks), 500)
+    if not bench.climbs or size - free < least_saving:
         return level
     smaller, start = bench.within(box, estimate)
     box = smaller.region.box()
@@ -92,7 +97,7 @@ def _surest_variables(level: Level, random: np.random.Generator, noise: float) -
     """Round up a batch, then fewer, and at last keep the surest one down instead."""
     box, free = level.box, level.bench.region.free_integers(level.box)
     mean = level.estimate.mean[free]
-    goal = np.ceil(mean - 0.02)
+    goal = np.ceil(mean - UNUSED)
     if not (is_used := goal > box.lower[free]).any():
         return
     columns, goal, sureness = free[is_used], goal[is_used], (1 + mean - goal)[is_used]

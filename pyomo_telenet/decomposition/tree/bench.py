@@ -6,13 +6,13 @@ import numpy as np
 
 from pyomo_telenet.common.arrays import Indices
 from pyomo_telenet.decomposition.tree.box import Box, Effort, Estimate, Start
-from pyomo_telenet.decomposition.tree.climbing import Climber, T
+from pyomo_telenet.decomposition.tree.climbing import Climber
 from pyomo_telenet.decomposition.tree.penalties import Penalties, Prober
 from pyomo_telenet.decomposition.tree.pricing import Pricer
 from pyomo_telenet.decomposition.tree.region import Region
 
 MOST_MASTER_ROWS = 2000  # past this a master LP at each node costs more than it saves
-AGAIN = T("AGAIN", 0.2)  # solve a node again once this share of its variables has been fixed
+AGAIN = 0.2  # solve a node again once this share of its variables has been fixed
 
 
 class Verdict(NamedTuple):
@@ -50,7 +50,10 @@ class Bench:
             before = len(region.free_integers(box))
             if penalties.lift >= gap or not region.propagate(box, penalties.fix(box, gap)):
                 return first, None
-            if not 0 < len(region.free_integers(box)) < (1 - AGAIN) * before or effort is not Effort.node:
+            if (
+                not 0 < len(region.free_integers(box)) < (1 - AGAIN) * before
+                or effort is not Effort.node
+            ):
                 return first, Verdict(estimate.bound + penalties.lift, estimate, penalties)
             start = estimate.start
 
@@ -58,10 +61,13 @@ class Bench:
         """The bench of a propagated box, and where its dual begins."""
         region, kept = self.region.within(box)
         bench = type(self)(region, climbs=self.climbs)
-        if isinstance(bench.solver, Pricer) and estimate.mixture is not None:
-            own = np.searchsorted(self.region.columns, region.columns)
-            bench.solver.learn(point[own] for point in estimate.mixture.points(estimate.mean))
+        bench.learn(estimate, np.searchsorted(self.region.columns, region.columns))
         return bench, estimate.start._replace(multipliers=estimate.start.multipliers[kept])
+
+    def learn(self, estimate: Estimate, own: Indices | slice = slice(None)) -> None:
+        """Take the block solutions in the mixture of a region that has the variables `own`."""
+        if isinstance(self.solver, Pricer) and estimate.mixture is not None:
+            self.solver.learn(point[own] for point in estimate.mixture.points(estimate.mean))
 
     def orbit(self, column: int) -> Indices:
         """The variable and its counterparts in the blocks that were last identical to its own."""
@@ -71,6 +77,14 @@ class Bench:
             return np.array([column])
         place = np.searchsorted(partition.blocks[block].columns, column)
         return np.array([partition.blocks[k].columns[place] for k in twins.tolist()])
+
+
+class Level(NamedTuple):
+    """A propagated box, and the dual of it or of a box round it."""
+
+    bench: Bench
+    box: Box
+    estimate: Estimate
 
 
 def _suits_climbing(region: Region) -> bool:

@@ -5,14 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from pyomo_telenet.common.arrays import Indices
-from pyomo_telenet.decomposition.tree.bench import Verdict
-from pyomo_telenet.decomposition.tree.box import Box
-from pyomo_telenet.decomposition.tree.climbing import T
-from pyomo_telenet.decomposition.tree.region import Region
+from pyomo_telenet.decomposition.tree.bench import Bench, Verdict
+from pyomo_telenet.decomposition.tree.box import Box, Effort, Estimate
 
 DOWN, UP = 0, 1
 LEAST_DISTANCE = 0.01
-PW = T("PW", 1)
+TRIALS = 4
 
 
 class Split(NamedTuple):
@@ -20,9 +18,18 @@ class Split(NamedTuple):
 
     column: int
     value: float
+    orbit: Indices  # the variable, and its counterparts in blocks identical to its own
     distances: tuple[float, float]  # from the mean
     penalties: tuple[float, float]
-    is_known: bool  # both ways have been tried before
+
+    def child(self, box: Box, way: int) -> Box:
+        """Orbital branching: if any of the identical blocks goes up, it may as well be this one."""
+        child = box.copy()
+        if way == UP:
+            child.lower[self.column] = self.value + 1
+        else:
+            child.upper[self.orbit] = self.value
+        return child
 
 
 class PseudoCosts:
@@ -38,10 +45,36 @@ class PseudoCosts:
             self._counts[way, column] += 1
             self._total, self._count = self._total + rate, self._count + 1
 
-    def splits(
-        self, region: Region, box: Box, free: Indices, verdict: Verdict, count: int
-    ) -> list[Split]:
-        """The most promising first."""
+    def choose(self, bench: Bench, box: Box, verdict: Verdict, cutoff: float | None) -> Split:
+        """With a cutoff and quick nodes, try the best few splits, up to one that has a history."""
+        bench.region.blocks.restrict(*box)  # fixing may have told twins apart
+        splits, scores = self._ranked(bench, box, verdict), []
+        if cutoff is None or not bench.climbs:
+            return splits[0]
+        for split in splits:
+            if self._counts[:, bench.region.columns[split.column]].all():
+                break
+            gains = [
+                self._try(bench, box, verdict.estimate, split, way, cutoff) for way in (DOWN, UP)
+            ]
+            scores.append(gains[DOWN] * gains[UP])
+        return splits[int(np.argmax(scores)) if scores else 0]
+
+    def _try(
+        self, bench: Bench, box: Box, estimate: Estimate, split: Split, way: int, cutoff: float
+    ) -> float:
+        child, value = split.child(box, way), cutoff
+        if bench.region.propagate(child, split.orbit):
+            bench.region.context.check_limits()
+            value = min(
+                cutoff, bench.solver.solve(child, estimate.start, cutoff, Effort.node).bound
+            )
+        gain = max(value - estimate.bound, 1e-9)
+        self.note(int(bench.region.columns[split.column]), way, gain, split.distances[way])
+        return gain
+
+    def _ranked(self, bench: Bench, box: Box, verdict: Verdict) -> list[Split]:
+        free = bench.region.free_integers(box)
         mean, penalties = verdict.estimate.mean[free], verdict.penalties
         value = np.clip(np.floor(mean + 1e-9), box.lower[free], box.upper[free] - 1)
         distances = np.clip([mean - value, value + 1 - mean], 1e-3 * LEAST_DISTANCE, 1.0)
@@ -51,21 +84,19 @@ class PseudoCosts:
                 np.where(value + 1 >= penalties.high[free], penalties.up[free], 0.0),
             ]
         )
-        columns = region.columns[free]
+        columns = bench.region.columns[free]
         usual = self._total / self._count if self._total else 1.0
-        counts = self._counts[:, columns]
-        rates = (self._sums[:, columns] + usual) / (counts + 1)
-        gains = np.maximum(rates * distances, PW * proven)
+        rates = (self._sums[:, columns] + usual) / (self._counts[:, columns] + 1)
+        gains = np.maximum(rates * distances, proven)
         scores = gains.prod(axis=0) * np.minimum(1.0, distances.min(axis=0) / LEAST_DISTANCE)
-        best = np.argsort(-scores, kind="stable")[:count].tolist()
         distances = np.maximum(distances, LEAST_DISTANCE)
         return [
             Split(
                 int(free[k]),
                 float(value[k]),
+                bench.orbit(int(free[k])),
                 tuple(distances[:, k].tolist()),
                 tuple(proven[:, k].tolist()),
-                bool(counts[:, k].min() >= T("RELIABLE", 1)),
             )
-            for k in best
+            for k in np.argsort(-scores, kind="stable")[:TRIALS].tolist()
         ]

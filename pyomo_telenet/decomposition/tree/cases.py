@@ -4,7 +4,6 @@ Where 6.4 depots would do, branching on one depot at a time never learns that 7 
 """
 
 import math
-from collections.abc import Iterable
 
 import numpy as np
 
@@ -12,7 +11,6 @@ from pyomo_telenet.common.arrays import Mask, Vector
 from pyomo_telenet.common.program import LinearProgram
 from pyomo_telenet.decomposition.tree.bench import Bench
 from pyomo_telenet.decomposition.tree.box import Box, Effort, Estimate, Start
-from pyomo_telenet.decomposition.tree.climbing import T
 from pyomo_telenet.decomposition.tree.pricing import Pricer
 
 WORTHWHILE = 0.2  # of the gap: what a split on the count must gain
@@ -72,7 +70,9 @@ class Case:
         self.estimate: Estimate = bench.solver.solve(box, start, cutoff, Effort.root)
         self.bound = max(self.bound, min(cutoff, self.estimate.bound))
         if self.is_open:
-            self.penalties = bench.prober.penalties(box, self.estimate, cutoff - self.estimate.bound)
+            self.penalties = bench.prober.penalties(
+                box, self.estimate, cutoff - self.estimate.bound
+            )
             self.bound = max(self.bound, self.estimate.bound + self.penalties.lift)
 
 
@@ -98,19 +98,13 @@ def split_on_count(case: Case) -> list[Case]:
     for sign, *sides in (1, math.ceil(count), math.inf), (-1, -math.inf, math.floor(count)):
         start = Start(np.append(estimate.start.multipliers, sign * price))
         bench = Bench(region.with_row(switches.astype(float), *sides), climbs=case.bench.climbs)
-        if estimate.mixture is not None:
-            teach(bench, estimate.mixture.points(estimate.mean))
+        bench.learn(estimate)
         halves.append(Case(bench, start, case.bound))
     gap = min(record.cutoff - case.bound, 0.02 * abs(case.bound))
     gains = sorted(half.bound - case.bound for half in halves)
     if gains[0] >= WORTHWHILE * gap or not all(half.is_open for half in halves):
         return halves
     return [case]
-
-
-def teach(bench: Bench, points: Iterable[Vector]) -> None:
-    if isinstance(bench.solver, Pricer):
-        bench.solver.learn(points)
 
 
 def _switches(program: LinearProgram) -> Mask:

@@ -1,7 +1,6 @@
 """The dual of a node by a few dozen compiled steps. It suits blocks that kernels solve."""
 
 import math
-import os
 from typing import NamedTuple
 
 import numpy as np
@@ -11,8 +10,6 @@ from pyomo_telenet.common.arrays import Indices, Vector
 from pyomo_telenet.decomposition.tree import climbing_loop as loop
 from pyomo_telenet.decomposition.tree.box import Box, Effort, Estimate, Start
 from pyomo_telenet.decomposition.tree.region import Region
-
-T = lambda n, d: float(os.environ.get(n, d))
 
 
 class Plan(NamedTuple):
@@ -24,7 +21,7 @@ class Plan(NamedTuple):
 
 PLANS = {
     Effort.node: Plan(90, 0.2, 3, 3.0),
-    Effort.dive: Plan(int(T("DSTEPS", 100)), 0.2, 3, math.inf),
+    Effort.dive: Plan(100, 0.2, 3, math.inf),
     Effort.root: Plan(1000, 0.1, 6, math.inf),
 }
 ROUND = 15  # steps
@@ -56,6 +53,9 @@ class Climber:
         self._usual_size = 10 * float(region.lagrangian.typical_multipliers().sum()) or 1.0
         blocks = len(partition.blocks)
         self._sweep = Sweep(*np.zeros((4, size)), np.zeros(blocks), np.ones(blocks, dtype=bool))
+        with region.context.clock.paused():  # the first calls compile
+            loop.price(self._climb, self._sweep, partition.coupling[:0])
+            loop.advance(self._climb, self._sweep, partition.coupling[:0], True)
 
     def solve(self, box: Box, start: Start, cutoff: float, effort: Effort) -> Estimate:
         """Climb until the cutoff is reached or out of reach, or the steps have become tiny."""

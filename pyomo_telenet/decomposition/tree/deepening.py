@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from itertools import chain
 
 from pyomo_telenet.decomposition.record import Record
+from pyomo_telenet.decomposition.tree.bench import Level
 from pyomo_telenet.decomposition.tree.branching import PseudoCosts
 from pyomo_telenet.decomposition.tree.cases import Case
 from pyomo_telenet.decomposition.tree.search import Tree
@@ -17,6 +18,7 @@ from pyomo_telenet.decomposition.tree.search import Tree
 GROWTH = 4.0  # in nodes, from one pass to the next
 FIRST_SHARE = 0.1  # of the gap, or of a hundredth of the bound if that is less
 FEW_NODES = 30
+FEW_STEPS = 20  # of the objective; a first rise of fewer is one step
 LAST_STRETCH = 1.5  # a cutoff within this many rises is the next horizon
 
 
@@ -26,8 +28,8 @@ def deepen(cases: list[Case], costs: PseudoCosts, record: Record) -> Iterator[No
     rise = FIRST_SHARE * min(record.cutoff - reached, 0.01 * abs(reached) or 1.0)
     if not (cases[0].bench.climbs and math.isfinite(reached)):
         rise = math.inf  # without the kernels' penalties a horizon gains nothing
-    elif record.has_whole_objective and rise < 20:
-        rise = 1.0
+    elif rise < FEW_STEPS * record.objective_step:
+        rise = record.objective_step
     nodes_before = FEW_NODES
     while True:
         is_last = rise == math.inf or reached + LAST_STRETCH * rise >= record.cutoff
@@ -52,7 +54,7 @@ def _search(
         case.bound = max(case.bound, cutoff)
         record.note_bound(min(each.bound for each in cases))
         return
-    tree = Tree(case.bench, box, case.estimate, costs, horizon=cutoff)
+    tree = Tree(Level(case.bench, box, case.estimate), costs, horizon=cutoff)
     first_node = record.nodes
     for _ in chain(tree.steps(), [None]):  # a better point can end the tree between two steps
         record.nodes, case.bound = first_node + tree.nodes, max(case.bound, tree.bound)

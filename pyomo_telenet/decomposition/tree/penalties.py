@@ -1,7 +1,7 @@
 """Lagrangian reduced costs: what the bound gains, at fixed multipliers, if a variable is forced.
 
 Only the variable's own block changes, so the gain is the rise in that block's minimum. It is found
-by solving the block again; the kernels do so for one variable of every block at a time.
+from a knapsack's tables, or by solving the block again, one variable of every block at a time.
 """
 
 from typing import NamedTuple
@@ -46,8 +46,12 @@ class Prober:
         row, column, rises = entries.row[own], entries.col[own], entries.data[own] > 0
         has_lower, has_upper = np.isfinite(program.row_lower), np.isfinite(program.row_upper)
         size = program.column_count
-        self._may_fall = np.bincount(column, np.where(rises, has_lower[row], has_upper[row]), size) == 0
-        self._may_rise = np.bincount(column, np.where(rises, has_upper[row], has_lower[row]), size) == 0
+        self._may_fall = (
+            np.bincount(column, np.where(rises, has_lower[row], has_upper[row]), size) == 0
+        )
+        self._may_rise = (
+            np.bincount(column, np.where(rises, has_upper[row], has_lower[row]), size) == 0
+        )
         self._choices, self._must_choose = _choice_rows(region)
 
     def penalties(self, box: Box, estimate: Estimate, gap: float) -> Penalties:
@@ -67,8 +71,13 @@ class Prober:
         up = np.where(can_rise & self._may_fall, np.maximum(cost, 0.0), 0.0)
         down = np.where(can_fall & self._may_rise, np.maximum(-cost, 0.0), 0.0)
         is_solved = self._in_kernel & ~np.append(sweep.due, True)[np.minimum(self._block, blocks)]
-        rising = np.flatnonzero(is_solved & can_rise & (up < gap))
-        falling = np.flatnonzero(is_solved & can_fall & (down < gap))
+        flips = region.blocks.flip_gains(sweep)
+        up, down = (
+            np.fmax(up, np.where(can_rise, flips, 0)),
+            np.fmax(down, np.where(can_fall, flips, 0)),
+        )
+        rising = np.flatnonzero(is_solved & np.isnan(flips) & can_rise & (up < gap))
+        falling = np.flatnonzero(is_solved & np.isnan(flips) & can_fall & (down < gap))
         columns = np.append(rising, falling)
         lower = np.append(high[rising], box.lower[falling])
         upper = np.append(box.upper[rising], low[falling])

@@ -119,7 +119,9 @@ class Pricer:
         is_needed = (box.lower > 0) | (box.upper < 0)
         needs = np.bincount(self._region.partition.column_block, is_needed, len(pool.twin))
         fits = np.bincount(column, is_needed[moved.indices], len(columns)) == needs[blocks]
-        is_outside = (moved.data < box.lower[moved.indices]) | (moved.data > box.upper[moved.indices])
+        is_outside = (moved.data < box.lower[moved.indices]) | (
+            moved.data > box.upper[moved.indices]
+        )
         fits[column[is_outside]] = False
         fitting = np.flatnonzero(fits)
         chosen = fitting[np.argsort(regrets[columns[fitting]], kind="stable")[: self._inherited]]

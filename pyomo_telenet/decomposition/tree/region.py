@@ -3,25 +3,20 @@
 Leaving out what is fixed makes every later step cheaper, and may split blocks or reveal kernels.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
 
-from pyomo_telenet.blocks.block_set import BlockSet, Patience
-from pyomo_telenet.blocks.solver import Loader
+from pyomo_telenet.blocks.block_set import BlockSet
 from pyomo_telenet.common.arrays import Indices, Mask, Vector
 from pyomo_telenet.common.program import LinearProgram
-from pyomo_telenet.common.stopping import Clock
 from pyomo_telenet.decomposition.lagrangian import Evaluation, Lagrangian
 from pyomo_telenet.decomposition.partition import partition
 from pyomo_telenet.decomposition.preparation import Decomposition, prepare
-from pyomo_telenet.decomposition.record import Record
 from pyomo_telenet.decomposition.tree.box import Box
 from pyomo_telenet.decomposition.tree.context import Context
-from pyomo_telenet.decomposition.tree.propagation import Rows, rows_of
+from pyomo_telenet.decomposition.tree.propagation import rows_of
 from pyomo_telenet.decomposition.tree.propagation_loop import propagate
 
 
@@ -46,14 +41,13 @@ class Region:
         self.lagrangian = Lagrangian(program, self.partition.coupling, self.blocks)
 
         context.open_regions.add(self)
+        self.rows = rows_of(program)
+        with context.clock.paused():  # the first call compiles
+            self.propagate(Box(np.zeros(0), np.zeros(0)))
 
     def close(self) -> None:
         self.context.open_regions.discard(self)
         self.blocks.close()
-
-    @cached_property
-    def rows(self) -> Rows:
-        return rows_of(self.program)
 
     def box(self) -> Box:
         return Box(self.program.lower, self.program.upper).copy()

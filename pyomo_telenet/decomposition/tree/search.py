@@ -9,10 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pyomo_telenet.common.arrays import Indices, Vector
-from pyomo_telenet.decomposition.tree.bench import Bench, Verdict
-from pyomo_telenet.decomposition.tree.box import Box, Effort, Estimate, Start
-from pyomo_telenet.decomposition.tree.branching import DOWN, UP, PseudoCosts, Split
-from pyomo_telenet.decomposition.tree.climbing import T
+from pyomo_telenet.decomposition.tree.bench import Level, Verdict
+from pyomo_telenet.decomposition.tree.box import Box, Effort, Start
+from pyomo_telenet.decomposition.tree.branching import DOWN, UP, PseudoCosts
 from pyomo_telenet.decomposition.tree.core import complete, solve_core
 
 MOST_BYTES = 200e6  # of open nodes; past this the search goes depth first
@@ -20,8 +19,7 @@ SHRINK_AT = 0.7  # the root becomes a smaller region once only this share of it 
 NEARLY_WHOLE = 0.1
 LEAF_SIZE = 30  # integer variables; where nodes are dear, HiGHS gets one that has no more
 LEAF_SECONDS = 2.0
-TRIALS = int(T("TRIALS", 4))
-PLUNGE = T("PLUNGE", 0.5)
+PLUNGE = 0.5  # a plunge ends this share of the way from the tree's bound to the cutoff
 
 
 class Origin(NamedTuple):
@@ -48,21 +46,21 @@ class Node(NamedTuple):
 
 
 class Tree:
-    """`horizon` is a cutoff of its own, which may be below the run's."""
+    """`horizon` is a cutoff of its own. The tree of a `heuristic` is out for points, not a bound."""
 
     def __init__(
         self,
-        bench: Bench,
-        box: Box,
-        estimate: Estimate,
+        level: Level,
         costs: PseudoCosts,
         *,
         horizon: float = math.inf,
-        name: str = "tree",
+        heuristic: str | None = None,
     ) -> None:
+        bench, box, estimate = level
         self._bench, start = bench.within(box, estimate)
         self._record = bench.region.context.record
-        self._costs, self._horizon, self._name = costs, horizon, name
+        self._costs, self._horizon = costs, horizon
+        self._is_proof, self._name = heuristic is None, heuristic or "tree"
         self._serials = itertools.count()
         self._open: list[Node] = []
         self._stack: list[tuple[Node, float]] = []  # each with the least bound down to it
@@ -110,7 +108,7 @@ class Tree:
         if not len(region.free_integers(box)):
             self._settle(box, node.bound)
             return
-        effort = Effort.node if node.origin else Effort.root if self._name == "tree" else Effort.dive
+        effort = Effort.node if node.origin else Effort.root if self._is_proof else Effort.dive
         value, verdict = bench.examine(box, node.start, self.cutoff, effort)
         if node.origin:
             column, way, distance, before = node.origin
@@ -125,7 +123,7 @@ class Tree:
             region.close()
             self._push(self._node(self._bench.region.box(), bound, start, None), next_up=True)
         elif (bound := max(bound, self._try_to_close(box, free, verdict))) < self.cutoff:
-            self._branch(box, free, bound, verdict)
+            self._branch(box, bound, verdict)
 
     def _settle(self, box: Box, bound: float) -> None:
         region, cutoff = self._bench.region, self.cutoff
@@ -144,45 +142,22 @@ class Tree:
                 complete(region, mean, self._name)
         if self._bench.climbs or len(free) > LEAF_SIZE:
             return -math.inf
-        if self._name == "tree":
-            self._record.say_once(f"Nodes with {LEAF_SIZE} integer variables or fewer go to HiGHS.")
+        self._record.say_once(f"HiGHS gets each node with {LEAF_SIZE} integer variables or fewer.")
         clock = region.context.clock.allowance(LEAF_SECONDS)
         return solve_core(region, box, self.cutoff, clock, "core")
 
-    def _branch(self, box: Box, free: Indices, bound: float, verdict: Verdict) -> None:
-        region, estimate = self._bench.region, verdict.estimate
-        region.blocks.restrict(*box)  # fixing may have told twins apart
-        splits = self._costs.splits(region, box, free, verdict, TRIALS)
-        orbits = [self._bench.orbit(split.column) for split in splits]
-        best = self._choose(box, splits, orbits, estimate)
-        split, orbit = splits[best], orbits[best]
+    def _branch(self, box: Box, bound: float, verdict: Verdict) -> None:
+        bench, estimate = self._bench, verdict.estimate
+        split = self._costs.choose(bench, box, verdict, self.cutoff if self._is_proof else None)
+        column = int(bench.region.columns[split.column])
         first = UP if split.distances[UP] <= split.distances[DOWN] else DOWN
+        least = min(self.bound, bound)
+        worth_a_plunge = least + PLUNGE * (self.cutoff - least) if self._is_proof else math.inf
         for way in 1 - first, first:
-            origin = Origin(int(region.columns[split.column]), way, split.distances[way], estimate.bound)
+            origin = Origin(column, way, split.distances[way], estimate.bound)
             own = max(bound, estimate.bound + split.penalties[way])
-            child = self._node(_child(box, split, orbit, way), own, estimate.start, origin)
-            least = self.bound
-            self._push(child, next_up=way == first and (own <= least + PLUNGE * (self.cutoff - least) or self._name != "tree"))
-
-    def _choose(self, box: Box, splits: list[Split], orbits: list[Indices], estimate: Estimate) -> int:
-        """Try both ways of the best splits, up to the first whose gains are known."""
-        bench, scores = self._bench, []
-        if not bench.climbs or self._name != "tree":
-            return 0
-        for split, orbit in zip(splits, orbits, strict=True):
-            if split.is_known:
-                break
-            gains = []
-            for way in DOWN, UP:
-                child, value = _child(box, split, orbit, way), self.cutoff
-                if bench.region.propagate(child, orbit):
-                    bench.region.context.check_limits()
-                    value = min(value, bench.solver.solve(child, estimate.start, value, Effort.node).bound)
-                gains.append(max(value - estimate.bound, 1e-9))
-                column = int(bench.region.columns[split.column])
-                self._costs.note(column, way, gains[-1], split.distances[way])
-            scores.append(gains[0] * gains[1])
-        return int(np.argmax(scores)) if scores else 0
+            child = self._node(split.child(box, way), own, estimate.start, origin)
+            self._push(child, next_up=way == first and not own > worth_a_plunge)
 
     def _node(self, box: Box, bound: float, start: Start, origin: Origin | None) -> Node:
         program = self._bench.region.program
@@ -198,13 +173,3 @@ class Tree:
         else:
             heapq.heappush(self._open, node)
             self._bytes += node.size
-
-
-def _child(box: Box, split: Split, orbit: Indices, way: int) -> Box:
-    """Orbital branching: if any of the identical blocks goes up, it may as well be this one."""
-    child = box.copy()
-    if way == UP:
-        child.lower[split.column] = split.value + 1
-    else:
-        child.upper[orbit] = split.value
-    return child

@@ -30,7 +30,9 @@ def parse_dec(text: str, path: object, rows: Sequence[str], variables: Sequence[
 
 
 class _Parser:
-    def __init__(self, text: str, path: object, rows: Sequence[str], variables: Sequence[str]) -> None:
+    def __init__(
+        self, text: str, path: object, rows: Sequence[str], variables: Sequence[str]
+    ) -> None:
         self._path, self._line, self._tokens = path, 1, self._split(text)
         self._numbers = {
             "row": {name: number for number, name in enumerate(rows)},
@@ -65,7 +67,9 @@ class _Parser:
 
     def _is_name(self, token: str) -> bool:
         """A row may be called `block`; in capitals that is always the keyword."""
-        return bool(self._section and not token.isupper() and token in self._numbers[self._section[0]])
+        return bool(
+            self._section and not token.isupper() and token in self._numbers[self._section[0]]
+        )
 
     def _keyword(self, keyword: str) -> None:
         self._section = None

@@ -52,7 +52,9 @@ def _build(named: NamedProgram, name: str) -> pyo.ConcreteModel:
     variables = list(model.x.values())
     bounds = zip(_finite(program.lower), _finite(program.upper), strict=True)
     for variable, is_integer, own in zip(variables, program.integer.tolist(), bounds, strict=True):
-        variable.domain = (pyo.Binary if own == (0, 1) else pyo.Integers) if is_integer else pyo.Reals
+        variable.domain = (
+            (pyo.Binary if own == (0, 1) else pyo.Integers) if is_integer else pyo.Reals
+        )
         variable.bounds = own
 
     def linear(columns: Indices, factors: Vector, constant: float = 0.0) -> Any:

@@ -16,7 +16,10 @@ from pyomo_telenet.common.program import LinearProgram
 from pyomo_telenet.plugins.files.text import read_text
 
 _FLAGS = re.MULTILINE | re.IGNORECASE
-_ENDS = {".mps": re.compile(r"^\s*ENDATA\b", _FLAGS), ".lp": re.compile(r"(^|\s)end\s*(\\.*\s*)*\Z", _FLAGS)}
+_ENDS = {
+    ".mps": re.compile(r"^\s*ENDATA\b", _FLAGS),
+    ".lp": re.compile(r"(^|\s)end\s*(\\.*\s*)*\Z", _FLAGS),
+}
 _NOT_LINEAR = re.compile(
     r"^(QUADOBJ|QC?MATRIX|[QC]SECTION|SOS|SETS|INDICATORS)\b|^[^\\*\n]*(\^|\[.*\*)", re.MULTILINE
 )

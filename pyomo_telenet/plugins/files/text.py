@@ -25,7 +25,9 @@ def read_text(path: FilePath) -> str:
     if len(content) > MOST_BYTES:
         raise ModelError(f"{path}: it holds more than {MOST_BYTES >> 20} MB of text.")
     try:
-        text = content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        text = content.decode(
+            "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+        )
     except UnicodeDecodeError:
         text = content.decode("latin-1")
     return text.replace("\r\n", "\n").replace("\r", "\n")
