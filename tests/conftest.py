@@ -1,6 +1,7 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
+import pyomo_telenet as tn
 from models import assignment
 from pyomo_telenet.network.planner.preparing import prepare
 from tests.support.commands import scratch_project
@@ -16,9 +17,10 @@ settings.load_profile("seeded")
 
 
 def pytest_sessionstart(session):
-    """Compile the planner once, before xdist's workers would each do so."""
+    """Compile the planner and the tree once, before xdist's workers would each do so."""
     if not hasattr(session.config, "workerinput"):
         prepare(print)
+        tn.solve(assignment.build(assignment.generate()), branch=True, heuristics=False)
 
 
 @pytest.fixture

@@ -5,6 +5,7 @@ import sys
 from argparse import Namespace
 from contextlib import redirect_stdout
 from functools import partial
+from pathlib import Path
 
 from pyomo_telenet.cli.exits import Exit
 from pyomo_telenet.cli.outputs import check_output
@@ -33,6 +34,11 @@ def run(options: Namespace) -> Exit:
         check_output(options.output, *inputs)
     if options.write_dec is not None:
         check_output(options.write_dec, *inputs, is_json=False)
+        if (
+            options.output is not None
+            and Path(options.output).resolve() == Path(options.write_dec).resolve()
+        ):
+            raise OptionError("--output and --write-dec name the same file.")
 
     import_scipy_alone()  # only now, so that bad options are reported at once
     from pyomo_telenet.plugins import solving

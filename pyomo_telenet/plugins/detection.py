@@ -92,8 +92,12 @@ def choose(form: MatrixForm, clock: Clock) -> Choice:
     found = candidates(form, clock.allowance(TIME_SHARE * clock.limit))
     if found and (best := found[0]).score >= USEFUL_SCORE:
         relaxed = best.description if best.origin == "families" else _tally(best.coupling)
-        parts = [f"{len(best.coupling)} rows ({relaxed})"] if best.coupling else []
-        parts += [f"the ties of {best.copies} copies of shared variables"] if best.copies else []
+        parts = [f"{_count(len(best.coupling), 'row')} ({relaxed})"] if best.coupling else []
+        parts += (
+            [f"{_count(best.copies, 'tie')} between copies of shared variables"]
+            if best.copies
+            else []
+        )
         how = "" if best.origin == "families" else f", found from {best.description}"
         note = f"Nothing is tagged, so detection relaxed {' and '.join(parts) or 'no rows'}. "
         note += f"That leaves {best.block_count} blocks{how}."
@@ -117,6 +121,10 @@ def _candidate(form: MatrixForm, scored: Scored) -> Candidate:
         block_count=scored.block_count,
         copies=scored.copies,
     )
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
 
 
 def _tally(rows: list[ConstraintData]) -> str:

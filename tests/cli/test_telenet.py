@@ -9,23 +9,11 @@ from pathlib import Path
 import pytest
 
 import pyomo_telenet as tn
-from pyomo_telenet.cli.main import main
 from tests.support.commands import TELENET, run
 from tests.support.paths import MODELS, SAMPLES, network_content, save_json
 from tests.support.planning import assert_valid, network
 
 RING = str(MODELS / "ring4.json")
-
-
-@pytest.fixture
-def telenet(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-
-    def call(*arguments, code=0):
-        assert main([str(argument) for argument in arguments]) == code
-        return "".join(capsys.readouterr())
-
-    return call
 
 
 def test_generate_plan_and_check(tmp_path):

@@ -6,12 +6,17 @@ import pyomo_telenet as tn
 from models import assignment
 from pyomo_telenet.common.highs import Highs
 from pyomo_telenet.common.stopping import Clock
+from pyomo_telenet.decomposition.columns import ColumnPool
+from pyomo_telenet.decomposition.heuristics import search
 from pyomo_telenet.decomposition.heuristics.clusters import clusters
 from pyomo_telenet.decomposition.heuristics.diving import Diver
+from pyomo_telenet.decomposition.heuristics.integer_master import integer_master
 from pyomo_telenet.decomposition.heuristics.merging import merge_equal_variables
 from pyomo_telenet.decomposition.heuristics.repair import repair
+from pyomo_telenet.decomposition.partition import partition
 from pyomo_telenet.decomposition.record import HISTORY_LENGTH, Record
 from pyomo_telenet.decomposition.settings import Settings
+from pyomo_telenet.plugins.coupling import split_model
 from tests.support.peers import assert_feasible, highs_optimum
 from tests.support.programs import all_points, program
 
@@ -53,7 +58,7 @@ def test_no_mip_has_more_than_half_of_the_integer_variables(model, monkeypatch):
 def test_a_seed_repeats_a_run(model):
     def trace():
         seen = []
-        tn.solve(model, seed=3, block_time_limit=30, callback=seen.append)
+        tn.solve(model.clone(), seed=3, block_time_limit=30, callback=seen.append)
         return [(p.evaluations, p.value, p.objective, p.found_by) for p in seen]
 
     assert trace() == trace()
@@ -96,8 +101,48 @@ def test_short_rows_make_clusters_and_long_rows_do_not():
     assert clusters(block, block.integer).tolist() == np.repeat(range(20), 3).tolist()
 
 
+def test_the_integer_master_combines_solutions_from_different_calls(model):
+    split = split_model(model)
+    block, parts = split.form.program, split.partition
+    pyo.SolverFactory("highs").solve(model)
+    best = block.snap(np.array([variable.value for variable in split.form.variables]))
+    pool = ColumnPool(parts.blocks, np.arange(3), block.column_count, 100)
+    for number in range(3):  # each call has one block's part of the optimum, and breaks rows
+        pool.add(best * (parts.column_block == number))
+    pool.admit()
+    found = integer_master(block, parts, pool, np.zeros(11), Clock())
+    assert found.tolist() == best.tolist()
+
+
+def test_dives_and_small_trees_find_good_points_without_branching(monkeypatch):
+    monkeypatch.setattr(search, "FIRST_LOOK", 10**9)  # or a repair would get there first
+    model, finders = assignment.build(assignment.generate(6, 60, seed=1)), set()
+
+    def until_a_tree_has_had_its_say(progress):
+        finders.add(progress.found_by)
+        return progress.gap is not None and progress.gap < 0.004
+
+    result = tn.solve(model, callback=until_a_tree_has_had_its_say)
+    assert result.gap < 0.004
+    assert finders & {"lagrangian dive", "neighbourhood"}
+    assert result.nodes == 0
+    assert_feasible(model)
+
+
+def record_of(block, **settings):
+    return Record(block, partition(block, np.zeros(0, dtype=int)), Settings(**settings), Clock())
+
+
+@pytest.mark.parametrize(
+    ("cost", "step"), [([6, 15], 3), ([0.37 * 4, -0.37 * 7], 0.37), ([1, 2**0.5], 0), ([0, 0], 1)]
+)
+def test_a_tree_knows_the_step_of_the_objective(cost, step):
+    assert record_of(program([1, 1], cost=cost), branch=True).objective_step == pytest.approx(step)
+    assert not program([1, 1], cost=[1, 1], integer=[True, False]).objective_step
+
+
 def test_the_record_keeps_the_best_feasible_point():
-    record = Record(program([1, 1], row_lower=1, cost=[1, 2]), 0, Settings(), Clock())
+    record = record_of(program([1, 1], row_lower=1, cost=[1, 2]))
     offers = [[0, 1], [1, 0], [1, 1], [0, 0], [0.4, 0.4], [np.nan, 0]]
     assert [record.offer(np.array(p, dtype=float), "test") for p in offers] == [True] * 2 + [
         False
@@ -106,7 +151,7 @@ def test_the_record_keeps_the_best_feasible_point():
 
 
 def test_a_long_history_is_thinned_and_keeps_its_ends():
-    record = Record(program([1, 1]), 0, Settings(), Clock())
+    record = record_of(program([1, 1]))
     for value in range(5 * HISTORY_LENGTH):
         record.note_evaluation(np.zeros(0), float(value))
     history = record.outcome(tn.StopReason.stalled).history
@@ -116,5 +161,5 @@ def test_a_long_history_is_thinned_and_keeps_its_ends():
 
 @pytest.mark.parametrize(("value", "bound"), [(6349.92, 6350), (7 + 1e-9, 7), (-2.5, -2)])
 def test_rounding_a_bound_allows_for_noise(value, bound):
-    record = Record(program([1, 1], cost=[1, 2]), 0, Settings(), Clock())
+    record = record_of(program([1, 1], cost=[1, 2]))
     assert record.rounded(value) == pytest.approx(bound)

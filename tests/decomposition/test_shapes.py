@@ -6,6 +6,7 @@ import pytest
 import pyomo_telenet as tn
 from pyomo_telenet.dual.registry import METHODS
 from tests.support.peers import assert_feasible, highs_optimum
+from tests.support.trees import assert_solved, tree_alone
 
 pytestmark = pytest.mark.parametrize("start", ["zero", "auto"])
 
@@ -59,6 +60,45 @@ def test_dual_value_and_optimum(name, start, method):
     assert result.objective == pytest.approx(optimum)
     assert (result.status == "optimal") == (name not in ("maximum", "constant"))
     assert_feasible(model)
+
+
+@pytest.mark.parametrize("name", SHAPES)
+def test_branching_closes_every_gap(name, start):
+    arguments, _, optimum = SHAPES[name]
+    model = shape(*arguments)
+    with tree_alone():
+        assert_solved(model, optimum, coupling=model.link, start=start, heuristics=False)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_values_that_skip_the_only_sum_are_infeasible_once_branching(start, method):
+    model = shape(lambda x, y: x + y, lambda x, y: x + y == 1, up_to(2) | {"initialize": 2})
+    model.on = pyo.Var([0, 1], domain=pyo.Binary)
+    model.even = pyo.Constraint([0, 1], rule=lambda m, k: (m.x, m.y)[k] == 2 * m.on[k])
+    options = {"coupling": model.link, "start": start, "method": method}
+    assert tn.solve(model, **options).status == "no_solution"
+    with tree_alone():
+        assert assert_solved(model, "infeasible", **options).bound == float("inf")
+    assert (model.x.value, model.y.value) == (2, 2)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_variable_in_two_blocks_is_copied(start, method):
+    model = shape(None, lambda x, y: x + y >= 1)
+    model.z = pyo.Var(domain=pyo.Binary)
+    model.value = pyo.Objective(expr=3 * model.z - 2 * model.x - 2 * model.y)
+    model.left, model.right = (pyo.Constraint(expr=v <= model.z) for v in (model.x, model.y))
+    result = tn.solve(model, blocks=[model.left, model.right], start=start, method=method)
+    assert (result.status, result.objective, model.z.value) == ("optimal", -1, 1)
+    assert (result.structure.block_count, result.structure.coupling["(ties)"]) == (2, 1)
+
+
+def test_a_ray_is_unbounded_or_infeasible_once_branching(start):
+    for side, status in (2, "unbounded"), (1, "infeasible"):
+        model = shape(None, lambda x, y, side=side: 2 * x + 2 * y == side)
+        model.z = pyo.Var(bounds=(0, None))
+        model.value = pyo.Objective(expr=-model.z)
+        assert_solved(model, status, coupling=model.link, start=start)
 
 
 def test_a_bound_that_the_rows_imply_leaves_the_multiplier_alone(start):
@@ -160,6 +200,7 @@ def test_no_leak_through_the_integer_tolerance(start, relaxed):
     assert result.objective == 1
     assert result.bound <= 1
     assert_feasible(model)
+    assert_solved(model, 1, coupling=relaxed, start=start, heuristics=False)
 
 
 def test_a_huge_constant_hides_nothing(start, model):
@@ -168,6 +209,7 @@ def test_a_huge_constant_hides_nothing(start, model):
     result = tn.solve(model, start=start)
     assert result.objective - 1e10 == pytest.approx(optimum, rel=0.02)
     assert result.bound == 1e10 + 274
+    assert tn.solve(model, start=start, branch=True, heuristics=False).bound == 1e10 + optimum
 
 
 def test_huge_costs_that_barely_differ_stop_cleanly(start, model):

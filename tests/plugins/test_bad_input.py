@@ -123,7 +123,7 @@ def test_a_deactivated_fault_is_no_fault(model):
         ({"max_evaluations": 2.5}, "'max_evaluations' must be a whole number"),
         ({"heuristics": "maybe"}, "'heuristics' must be True or False"),
         ({"callback": "print"}, "'callback' must be a function"),
-        ({"branch": True}, "does not branch"),
+        ({"branch": "maybe"}, "True or False"),
         ({"workers": 2}, "one process"),
         ({"checkpoint": "run.ckpt"}, "no checkpoints"),
         ({"block_solver": "hihgs"}, "no Pyomo solver 'hihgs'.*Did you mean 'highs'"),

@@ -80,11 +80,13 @@ def test_given_blocks_stay_whole_and_the_other_rows_couple(choose):
     assert tn.solve(model, blocks=choose(model)).objective == highs_optimum(model)
 
 
-def test_blocks_that_share_a_variable_are_joined(caplog):
+def test_a_suffix_can_number_the_blocks():
     model = scenarios()
-    model.case["wet"].borrow = pyo.Constraint(expr=model.case["wet"].x[2] <= model.case["dry"].x[3])
-    assert tn.solve(model, blocks=model.case).objective == highs_optimum(model)
-    assert "case[dry].x[3]" in caplog.text
+    model.block_number = pyo.Suffix(direction=pyo.Suffix.LOCAL)
+    for case in model.case.values():
+        model.block_number[case] = 1
+    structure = tn.structure(model)
+    assert (structure.block_count, structure.coupling) == (1, {"link": 1})
 
 
 def test_the_structure_prints_sizes_by_family():

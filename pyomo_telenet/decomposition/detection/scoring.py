@@ -34,7 +34,8 @@ EASY_INTEGERS = 200  # a general block with more has less promise
 MOST_TRIALS, TRIAL_CALLS, TRIAL_SECONDS, TRIAL_SHARE = 3, 8, 1.5, 0.03
 CLOSE = 0.7  # of the best score: a split this near gets a trial
 MOST_TRIAL_ENTRIES = 100_000
-BLIND = 0.7  # the factor for a cut of the graph, which knows nothing of what rows mean
+# The matrix alone knows less of what the rows mean than the model's own components do.
+TRUST = {"row classes": 0.9, "linking variables": 0.9, "graph": 0.7}
 NO_GAIN = 0.5  # the factor for a split that is not known to beat the LP's bound
 
 
@@ -86,7 +87,7 @@ def _by_shape(proposal: Proposal, parts: Split) -> Scored:
     evenness = 1 - float(sizes @ sizes) / sizes.sum() ** 2
     uncopied = 1 - len(partition.copy_of) / program.column_count
     score = math.sqrt(kept * uncopied) * evenness * np.average(promises, weights=times)
-    score *= BLIND if proposal.origin == "graph" and len(proposal.coupling) else 1.0
+    score *= TRUST.get(proposal.origin, 1.0) if len(partition.coupling) else 1.0
     return scored._replace(score=float(score), may_beat_lp=any(strengths))
 
 

@@ -9,7 +9,7 @@ from pyomo_telenet.common.arrays import Vector
 from pyomo_telenet.common.program import LinearProgram
 from pyomo_telenet.common.stopping import Clock
 from pyomo_telenet.decomposition.columns import ColumnPool
-from pyomo_telenet.decomposition.heuristics.repair import repair
+from pyomo_telenet.decomposition.heuristics.repair import largest_repair, repair
 from pyomo_telenet.decomposition.partition import Partition
 
 COLUMNS_A_BLOCK = 10
@@ -23,12 +23,17 @@ def integer_master(
     multipliers: Vector,
     clock: Clock,
 ) -> Vector | None:
-    """Choose among the solutions that are cheapest at the multipliers."""
+    """Choose among the solutions that are cheapest at the multipliers, in a MIP no larger than a repair."""
     if not len(points := np.flatnonzero(~pool.is_ray)):
         return None
     coupling = program.part(partition.coupling, np.arange(program.column_count))
     regrets = pool.regrets(coupling.reduced_cost(program.cost, multipliers))[points]
     most = max(LEAST_COLUMNS, COLUMNS_A_BLOCK * len(partition.blocks))
+    most = min(
+        most, largest_repair(program) - int(program.integer[partition.singletons.columns].sum())
+    )
+    if most < np.count_nonzero(pool.copies):
+        return None
     chosen = points[np.argsort(regrets, kind="stable")[:most]]
     solutions, blocks, count = pool.matrix[:, chosen], pool.block[chosen], len(chosen)
 

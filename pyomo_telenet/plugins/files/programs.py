@@ -66,7 +66,7 @@ def _parse(text: str, kind: str) -> tuple[Any, str, int | None]:
         has_failed = highs.readModel(str(copy)) == highspy.HighsStatus.kError
         highs.setOptionValue("log_file", "")
         report = log.read_text(encoding="utf-8", errors="replace").replace(str(copy), "the file")
-    pattern = r"^ERROR:.*" if has_failed else r"^WARNING:.*(ignored|same name).*"
+    pattern = r"^ERROR:.*" if has_failed else r"^WARNING:.*(ignored$|same name.*)"
     if (found := re.search(pattern, report, re.MULTILINE)) is None:
         return highs.getModel(), "it cannot be parsed" if has_failed else "", None
     fault = found[0].partition(":")[2].strip().removesuffix(": ignored")

@@ -1,0 +1,92 @@
+"""Propagation and penalties, held against every point of small programs."""
+
+from contextlib import closing
+from dataclasses import replace
+
+import numpy as np
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from pyomo_telenet.blocks.choice import solver_line
+from pyomo_telenet.common.stopping import Clock
+from pyomo_telenet.decomposition.partition import partition
+from pyomo_telenet.decomposition.preparation import prepare
+from pyomo_telenet.decomposition.record import Record
+from pyomo_telenet.decomposition.settings import Settings
+from pyomo_telenet.decomposition.tree.box import Estimate, Start
+from pyomo_telenet.decomposition.tree.context import Context
+from pyomo_telenet.decomposition.tree.penalties import Prober
+from pyomo_telenet.decomposition.tree.region import Region, shrunk
+from tests.support.programs import all_points, program
+
+JOBS = np.arange(4)
+
+
+def two_knapsacks(rng):
+    """Four coupling rows, each of which chooses a variable from one of two blocks."""
+    weights = rng.choice([-3, 2, 3, 4, 6], (2, 4)) * rng.choice([1, 1, 0.3])
+    matrix = np.vstack([np.tile(np.eye(4), 2), np.kron(np.eye(2), np.ones(4)) * weights.ravel()])
+    return program(
+        matrix,
+        row_lower=[*rng.choice([0, 1], 4), -np.inf, -np.inf],
+        row_upper=[1, 1, 1, 1, *(np.abs(weights).sum(axis=1) * rng.uniform(0.2, 0.7))],
+        upper=rng.choice([1, 1, 1, 1, 1, 1, 2], 8),
+        cost=rng.integers(-5, 9, 8),
+    )
+
+
+def region_of(block):
+    clock, parts = Clock(), partition(block, JOBS)
+    record = Record(block, parts, Settings(), clock)
+    context = Context(solver_line("auto", {}, clock), record, Settings(), clock)
+    return closing(Region(context, prepare(block, parts)))
+
+
+@settings(max_examples=60)
+@given(seed=st.integers(0, 10**6))
+def test_propagating_and_shrinking_keep_the_best_point(seed):
+    rng = np.random.default_rng(seed)
+    block = two_knapsacks(rng)
+    with region_of(block) as region:
+        box = region.box()
+        box.lower[rng.integers(8, size=2)] = 1
+        points = all_points(replace(block, lower=box.lower, upper=box.upper))
+        if not region.propagate(box):
+            assert not len(points)
+        elif len(points):
+            assert ((points >= box.lower) & (points <= box.upper)).all()
+            rest = shrunk(block, box)[0]
+            assert min(map(rest.objective, all_points(rest))) == (points @ block.cost).min()
+
+
+def test_a_closed_switch_fixes_continuous_variables_but_a_tolerance_does_not():
+    rows = [[1, 0, -5], [0, 1e-9, -5], *np.zeros((2, 3))]
+    block = program(rows, row_upper=[0, 1e-10, 0, 0], upper=[9, 9, 0], integer=[0, 0, 1])
+    with region_of(block) as region:
+        assert region.propagate(box := region.box())
+    assert box.upper.tolist() == [0, 9, 0]
+
+
+@settings(max_examples=120)
+@given(seed=st.integers(0, 10**6))
+def test_a_penalty_is_exact_for_its_block_and_never_too_high(seed):
+    rng = np.random.default_rng(seed)
+    block = two_knapsacks(rng)
+    multipliers = rng.uniform(-3, 9, 4)
+    with region_of(block) as region:
+        box, value = region.box(), region.evaluate(multipliers).value
+        estimate = Estimate(value, Start(multipliers), box.lower)
+        found = Prober(region).penalties(box, estimate, np.inf)
+    reduced = block.cost - np.tile(multipliers, 2)
+    points, relaxed = all_points(block), all_points(block.part(np.array([4, 5]), np.arange(8)))
+    excess, relaxed_excess = points @ block.cost - value, relaxed @ reduced - min(relaxed @ reduced)
+
+    assert found.lift <= excess.min(initial=np.inf) + 1e-6
+    for j in range(8):
+        for penalty, sign, end in (
+            (found.up[j], 1, found.high[j]),
+            (found.down[j], -1, found.low[j]),
+        ):
+            assert penalty <= excess[sign * points[:, j] >= sign * end].min(initial=np.inf) + 1e-6
+            in_its_block = relaxed_excess[sign * relaxed[:, j] >= sign * end].min(initial=1e99)
+            assert penalty >= in_its_block - 1e-6
