@@ -63,6 +63,11 @@ def test_the_commands_for_a_city(project):
     assert "is a valid plan" in run_commands(project, "planner.md")
 
 
+def test_the_commands_for_a_model_file(project):
+    optimum = highs_optimum(tn.read_model(project / "models" / "two_plants.lp"))
+    assert run_commands(project, "model-files.md").count(f"Objective: {optimum:g}\n") == 2
+
+
 def test_the_manual_lists_every_argument_of_the_planner():
     page = (ROOT / "docs" / "planner.md").read_text(encoding="utf-8")
     listed = re.findall(r"^\| `(\w+)` \|", page, re.MULTILINE)

@@ -1,6 +1,7 @@
 """Each model in the gallery, as generated and with no options, against HiGHS."""
 
 from importlib import import_module
+from types import SimpleNamespace
 
 import pyomo.environ as pyo
 import pytest
@@ -10,6 +11,7 @@ from tests.support.commands import pyomo_solve
 from tests.support.peers import highs_optimum
 from tests.support.trees import assert_solved
 
+NO_FILES = SimpleNamespace(data=SimpleNamespace(files=()))
 SIZES_AND_RELAXED = {
     "assignment": ((4, 16), ["assign"]),
     "facility_location": ((6, 15), ["demand"]),
@@ -30,11 +32,6 @@ def test_a_model_is_split_as_its_file_says_and_solved(name):
     assert isinstance(optimum := highs_optimum(model), float)
     assert list(assert_solved(model, optimum).structure.coupling) == relaxed
     assert isinstance(module.pyomo_create_model(NO_FILES, {"seed": 1}), pyo.ConcreteModel)
-
-
-class NO_FILES:
-    class data:
-        files = ()
 
 
 def test_pyomo_solve_detects_and_branches(project):

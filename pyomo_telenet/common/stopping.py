@@ -52,6 +52,10 @@ class Clock:
         part._ctrl_c, part._outer = self._ctrl_c, (self, *self._outer)
         return part
 
+    def keep_back(self, seconds: float) -> None:
+        """End earlier, for work that is to follow, but by no more than a tenth of what is left."""
+        self.limit -= min(seconds, 0.1 * self.remaining)
+
     @property
     def interrupted(self) -> bool:
         return self._ctrl_c.is_set()

@@ -1,7 +1,7 @@
-"""One run: start, climb the dual, and look for feasible points on the way and at the end."""
+"""One run: start, climb the dual, look for feasible points, and branch if that is asked for."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Generator, Sequence
 from contextlib import closing
 from dataclasses import replace
 
@@ -76,9 +76,9 @@ def _run(
     if _is_plainly_infeasible(original):
         return StopReason.infeasible
     program = decomposition.program
+    if settings.first_point is not None and (settings.heuristics or settings.branch):
+        record.offer(settings.first_point, "start")
     if settings.heuristics:
-        if settings.first_point is not None:
-            record.offer(settings.first_point, "start")
         run_first(settings, program, record, clock)
     beginning = begin(decomposition, settings, clock)
     blocks = BlockSet(program, decomposition.blocks, partition.singletons, loaders, clock)
@@ -90,25 +90,28 @@ def _run(
         search = PointSearch(decomposition, loaders, lagrangian, view, record, clock, settings)
         if settings.heuristics:
             search.at_the_start(beginning.lp_point)
-        if settings.branch:
-            with clock.paused():  # this imports numba
-                from pyomo_telenet.decomposition.campaign import Campaign
-                from pyomo_telenet.decomposition.tree.context import Context
-                from pyomo_telenet.decomposition.tree.region import Region
+        if not settings.branch:
+            return _climb(steps, search if settings.heuristics else None)
+        with clock.paused():  # this imports numba
+            from pyomo_telenet.decomposition.campaign import Campaign
+            from pyomo_telenet.decomposition.tree.context import Context
+            from pyomo_telenet.decomposition.tree.region import Region
+        with closing(Context(loaders, record, settings, clock)) as context:
+            return Campaign(Region(context, decomposition), steps, search, settings).run()
 
-            with closing(Context(loaders, record, settings, clock)) as context:
-                return Campaign(Region(context, decomposition), steps, search, settings).run()
-        while True:
-            try:
-                next(steps)
-            except StopIteration as end:
-                reason: StopReason = end.value
-                break
-            if settings.heuristics:
-                search.between_evaluations()
-        if settings.heuristics and reason is not StopReason.unbounded:
-            search.to_the_end()
-        return reason
+
+def _climb(steps: Generator[None, None, StopReason], search: PointSearch | None) -> StopReason:
+    while True:
+        try:
+            next(steps)
+        except StopIteration as end:
+            reason: StopReason = end.value
+            break
+        if search is not None:
+            search.between_evaluations()
+    if search is not None and reason is not StopReason.unbounded:
+        search.to_the_end()
+    return reason
 
 
 def _is_plainly_infeasible(program: LinearProgram) -> bool:

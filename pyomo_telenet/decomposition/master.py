@@ -99,7 +99,7 @@ class Master:
     def peak(self, lower: Vector, upper: Vector) -> Peak | None:
         """The best multipliers between finite bounds, if the blocks had no other solutions."""
         combination = self.solve_boxed(lower, upper)
-        return combination and Peak(combination.duals, combination.value)
+        return None if combination is None else Peak(combination.duals, combination.value)
 
     def solve_boxed(self, lower: Vector, upper: Vector) -> Combination | None:
         """With the duals between finite bounds, which are the prices of violating the rows."""

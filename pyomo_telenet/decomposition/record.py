@@ -9,6 +9,7 @@ import numpy as np
 from pyomo_telenet.common.arrays import Vector
 from pyomo_telenet.common.program import LinearProgram, box_minimum
 from pyomo_telenet.common.stopping import Clock, Stop, StopReason
+from pyomo_telenet.decomposition.implied_bounds import with_implied_bounds
 from pyomo_telenet.decomposition.outcome import Outcome, Progress, Status, relative_gap
 from pyomo_telenet.decomposition.partition import Partition
 from pyomo_telenet.decomposition.primal import PrimalView
@@ -49,7 +50,8 @@ class Record:
         self._stride, self._steps = 1, 0
         self._tree_bound = -math.inf
         self._said: set[str] = set()
-        most = program.offset - box_minimum(-program.cost, program.lower, program.upper)
+        boxed = with_implied_bounds(program) if settings.branch else program
+        most = program.offset - box_minimum(-program.cost, boxed.lower, boxed.upper)
         self.cutoff = most + 1 + 1e-3 * abs(most)  # a part with this bound has nothing to offer
 
     @property

@@ -22,7 +22,7 @@ LARGEST_START = 1e100
 
 Value = TypeVar("Value")
 
-_LAST: "WeakKeyDictionary[Any, Multipliers]" = WeakKeyDictionary()
+_LAST: "WeakKeyDictionary[Any, Mapping[Any, float]]" = WeakKeyDictionary()
 
 
 class ByRow(Mapping[Any, Value]):
@@ -53,14 +53,13 @@ class Multipliers(ByRow[float]):
         super().__init__(split, (split.form.sign * multipliers + 0.0).tolist())
 
 
-def remember(model: Any, multipliers: Multipliers) -> None:
+def remember(model: Any, multipliers: Mapping[Any, float]) -> None:
     _LAST[model] = multipliers
 
 
 def last_vector(split: SplitModel) -> Vector | None:
     """Those that the last solve of this model left, for the rows that are still relaxed."""
-    last = _LAST.get(split.model)
-    known = {} if last is None else last._by_row
+    known = dict(_LAST.get(split.model, {}).items())
     if not any(row in known for row in split.coupling_rows):
         return None
     vector = split.form.sign * np.array([known.get(row, 0.0) for row in split.coupling_rows])

@@ -1,7 +1,6 @@
 """`solve`: read a model, run the engine, and bring the results back to the model's own terms."""
 
 import logging
-import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -66,11 +65,7 @@ def run(
     """`advice` follows detection's note in the table that `tee` prints."""
     clock = Clock(options.time_limit)
     split = split_model(model, options.coupling, options.blocks, clock)
-    clock.limit -= (
-        min(SECONDS_AN_ENTRY * split.form.program.matrix.nnz, 0.1 * clock.remaining)
-        if clock.limit < math.inf
-        else 0.0
-    )
+    clock.keep_back(SECONDS_AN_ENTRY * split.form.program.matrix.nnz)
     form, choice = split.form, options.block_solver
     settings, loaders = _settings(split, options), _loaders(split, options, clock)
     # A user's function is asked about every block: it may know more than the matrix shows.
@@ -98,7 +93,7 @@ def run(
             load(model, result)
     if table is not None:
         table.finish(result)
-    if has_multipliers(result) and isinstance(result.multipliers, Multipliers):
+    if has_multipliers(result):
         remember(model, result.multipliers)
     return Run(result, form.own)
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from models import assignment
+from tests.support.block_models import correlated_assignment
 from tests.support.commands import TELENET
 from tests.support.model_files import DEC, LP, MPS, OPTIMUM
 from tests.support.paths import SAMPLES
@@ -72,12 +72,7 @@ def test_bad_input_exits_2_and_writes_nothing(telenet, arguments, message):
 
 
 def test_ctrl_c_in_the_tree_writes_the_best_so_far(tmp_path):
-    cost, weight, capacity = assignment.generate(15, 120)
-    cost = [
-        [2 * (30 - w) + c % 3 for c, w in zip(*rows, strict=True)]
-        for rows in zip(cost, weight, strict=True)
-    ]
-    assignment.build(assignment.Instance(cost, weight, capacity)).write(str(tmp_path / "big.lp"))
+    correlated_assignment(15, 120).write(str(tmp_path / "big.lp"))
     command = [*TELENET, "solve", "big.lp", "--branch", "--output", "r.json"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with subprocess.Popen(command, cwd=tmp_path, **pipes) as child:

@@ -17,7 +17,7 @@ from pyomo_telenet.blocks.glpk import GlpkSolver
 from pyomo_telenet.common.highs import Highs
 from pyomo_telenet.decomposition import campaign
 from pyomo_telenet.decomposition.tree import search
-from tests.support.block_models import random_block_model, random_tree_model
+from tests.support.block_models import correlated_assignment, random_block_model, random_tree_model
 from tests.support.peers import assert_feasible, highs_optimum
 from tests.support.trees import assert_solved, tree_alone
 
@@ -27,11 +27,7 @@ SEEDS = st.integers(0, 10**6)
 
 @pytest.fixture(scope="module")
 def hard():
-    """Costs fall as weights rise, so the tree needs dozens of nodes."""
-    draw = random.Random(3).randint
-    weight = [[draw(1, 100) for _ in range(24)] for _ in range(4)]
-    cost = [[111 - w + draw(-10, 10) for w in row] for row in weight]
-    model = assignment.build(assignment.Instance(cost, weight, [sum(w) // 5 for w in weight]))
+    model = correlated_assignment(4, 24, seed=3)
     return model, highs_optimum(model)
 
 
@@ -171,11 +167,11 @@ def test_the_count_of_open_sites_is_rounded_at_the_root():
 
 @pytest.mark.parametrize("heeds_bounds", [True, False])
 def test_a_users_block_solver_stays_in_use(model, heeds_bounds):
-    narrowed = []
+    narrowed, subsets = [], np.array(list(itertools.product([0.0, 1.0], repeat=11)))
 
     def by_enumeration(block, cost, time_limit):
         narrowed.append((block.lower == block.upper).any())
-        points = EVERY_SUBSET[(EVERY_SUBSET @ block.matrix.T <= block.row_upper).all(axis=1)]
+        points = subsets[(subsets @ block.matrix.T <= block.row_upper).all(axis=1)]
         if heeds_bounds:
             points = points[((points >= block.lower) & (points <= block.upper)).all(axis=1)]
         best = points[np.argmin(points @ cost)]
@@ -184,9 +180,6 @@ def test_a_users_block_solver_stays_in_use(model, heeds_bounds):
     with tree_alone():
         assert_solved(model, block_solver=by_enumeration, heuristics=False)
     assert any(narrowed)
-
-
-EVERY_SUBSET = np.array(list(itertools.product([0.0, 1.0], repeat=11)))
 
 
 @pytest.mark.parametrize("stop_at", [3, None])

@@ -17,6 +17,7 @@ from pyomo_telenet.decomposition.partition import partition
 from pyomo_telenet.decomposition.record import HISTORY_LENGTH, Record
 from pyomo_telenet.decomposition.settings import Settings
 from pyomo_telenet.plugins.coupling import split_model
+from tests.support.block_models import correlated_assignment
 from tests.support.peers import assert_feasible, highs_optimum
 from tests.support.programs import all_points, program
 
@@ -116,7 +117,7 @@ def test_the_integer_master_combines_solutions_from_different_calls(model):
 
 def test_dives_and_small_trees_find_good_points_without_branching(monkeypatch):
     monkeypatch.setattr(search, "FIRST_LOOK", 10**9)  # or a repair would get there first
-    model, finders = assignment.build(assignment.generate(6, 60, seed=1)), set()
+    model, finders = correlated_assignment(6, 60), set()
 
     def until_a_tree_has_had_its_say(progress):
         finders.add(progress.found_by)

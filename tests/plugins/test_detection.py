@@ -67,7 +67,7 @@ def test_scenarios_are_found_as_blocks_or_by_their_shared_variables():
     best = tn.detect(model)[0]
     assert (best.origin, best.block_count, best.copies, len(best.blocks)) == ("Blocks", 6, 15, 6)
     flat = {each.origin: each for each in tn.detect(anonymous(model))}["linking variables"]
-    assert (flat.block_count, flat.copies) == (6, 15)
+    assert (flat.coupling, flat.copies) == ([], 15)
 
 
 def test_scenarios_are_found_by_an_index():

@@ -4,6 +4,8 @@ import random
 
 import pyomo.environ as pyo
 
+from models import assignment
+
 
 def random_block_model(seed):
     """Its rows `link` couple. Most are feasible; some are infeasible or unbounded."""
@@ -47,6 +49,15 @@ def random_block_model(seed):
         sense=rng.choice([pyo.minimize, pyo.maximize]),
     )
     return model
+
+
+def correlated_assignment(agents, jobs, seed=0):
+    """Costs fall as weights rise, which makes both bounds and points hard to get."""
+    draw = random.Random(seed).randint
+    weight = [[draw(1, 100) for _ in range(jobs)] for _ in range(agents)]
+    cost = [[111 - w + draw(-10, 10) for w in row] for row in weight]
+    capacity = [int(0.8 * sum(row) / agents) for row in weight]
+    return assignment.build(assignment.Instance(cost, weight, capacity))
 
 
 def random_tree_model(seed):

@@ -40,7 +40,7 @@ def solve_graphs(graphs: Graphs, numbers: Indices, sweep: Sweep) -> None:
 
 @compiled
 def _send(graphs: Graphs, k: int, sweep: Sweep, tree: Tree, load: Vector) -> float:
-    """Return the cost of the flow, or NaN where the arcs' bounds matter, other than to close one."""
+    """Return the cost of the flow, or NaN where a bound matters that does not close its arc."""
     first, last = graphs.node_starts[k], graphs.node_starts[k + 1]
     arcs = graphs.columns[graphs.arc_starts[first] : graphs.arc_starts[last]]
     if not _find_potentials(graphs, first, last, sweep, tree.potential):

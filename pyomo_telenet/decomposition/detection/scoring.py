@@ -49,21 +49,23 @@ class Scored(NamedTuple):
 
 def ranked(program: LinearProgram, proposals: Iterable[Proposal], clock: Clock) -> list[Scored]:
     """Best first, each once, and only those with two blocks or more."""
-    bounded, seen, found = with_implied_bounds(program), set(), []
+    bounded, seen, found = with_implied_bounds(program), set(), list[Scored]()
     for proposal in proposals:
         if found and not clock.remaining:
             break
-        key = proposal.coupling.tobytes(), len(proposal.groups) and id(proposal)
-        if key in seen:
+        plain = proposal.coupling.tobytes(), b""
+        if not proposal.groups and plain in seen:
             continue
         parts = split_program(bounded, proposal.coupling, proposal.groups)
-        if proposal.groups and not len(parts.group_of_copy):
-            proposal, key = proposal._replace(groups=()), (key[0], 0)
-            parts = split_program(bounded, proposal.coupling)
-        same = (key[0], parts.group_of_copy.tobytes()) if proposal.groups else key
-        if same not in seen and (scored := _by_shape(proposal, parts)).score > 0:
+        if proposal.groups and not len(parts.group_of_copy):  # the rows to relax say it all
+            proposal, parts = (
+                proposal._replace(groups=()),
+                split_program(bounded, proposal.coupling),
+            )
+        key = plain[0], parts.partition.copy_of.tobytes()
+        if key not in seen and (scored := _by_shape(proposal, parts)).score > 0:
             found.append(scored)
-        seen.add(same)
+        seen.add(key)
     found.sort(key=lambda each: -each.score)
     return sorted(_tried(program, found, clock), key=lambda each: -each.score)
 
@@ -129,9 +131,9 @@ def _rivals(found: list[Scored]) -> list[int]:
     close: list[int] = []
     for k, each in enumerate(found):
         others = (found[i].proposal for i in close if not found[i].copies)
-        if each.may_beat_lp and each.score >= CLOSE * found[0].score:
-            if not any(np.isin(other.coupling, each.proposal.coupling).all() for other in others):
-                close.append(k)
+        is_weaker = (np.isin(other.coupling, each.proposal.coupling).all() for other in others)
+        if each.may_beat_lp and each.score >= CLOSE * found[0].score and not any(is_weaker):
+            close.append(k)
     leaders = {found[k].proposal.origin: k for k in reversed(close)}
     return list(dict.fromkeys([*sorted(leaders.values()), *close]))
 

@@ -23,7 +23,7 @@ def integer_master(
     multipliers: Vector,
     clock: Clock,
 ) -> Vector | None:
-    """Choose among the solutions that are cheapest at the multipliers, in a MIP no larger than a repair."""
+    """Choose among those cheapest at the multipliers, in a MIP no larger than a repair."""
     if not len(points := np.flatnonzero(~pool.is_ray)):
         return None
     coupling = program.part(partition.coupling, np.arange(program.column_count))

@@ -168,7 +168,8 @@ class PointSearch:
         decomposition = self._decomposition
         is_large = self._program.movable_integers.sum() >= LEAST_FOR_TREES
         if is_large and decomposition.kernels and all(decomposition.blocks.matches):
-            from pyomo_telenet.decomposition.heuristics.subtrees import improve_by_trees
+            with clock.paused():  # this imports numba
+                from pyomo_telenet.decomposition.heuristics.subtrees import improve_by_trees
 
             allowance = clock.allowance(TREE_SHARE * clock.remaining)
             improve_by_trees(decomposition, self._loaders, self._record, self._settings, allowance)

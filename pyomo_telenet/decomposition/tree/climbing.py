@@ -52,7 +52,10 @@ class Climber:
         )
         self._usual_size = 10 * float(region.lagrangian.typical_multipliers().sum()) or 1.0
         blocks = len(partition.blocks)
-        self._sweep = Sweep(*np.zeros((4, size)), np.zeros(blocks), np.ones(blocks, dtype=bool))
+        cost, lower, upper, point = np.zeros((4, size))
+        self._sweep = Sweep(
+            cost, lower, upper, point, np.zeros(blocks), np.ones(blocks, dtype=bool)
+        )
         with region.context.clock.paused():  # the first calls compile
             loop.price(self._climb, self._sweep, partition.coupling[:0])
             loop.advance(self._climb, self._sweep, partition.coupling[:0], True)
@@ -113,7 +116,7 @@ class Climber:
 
 
 def _row_scales(region: Region) -> Vector:
-    """Even out the rows' coefficients, and favour a row whose variables are far dearer than most."""
+    """Even out the rows' coefficients, and favour a row whose variables are unusually dear."""
     rows = region.lagrangian.coupling
     lengths = np.maximum(1, np.diff(rows.matrix.indptr))
     entry = (rows.magnitudes @ np.ones(rows.column_count)) / lengths

@@ -35,60 +35,44 @@ class Penalties(NamedTuple):
 class Prober:
     def __init__(self, region: Region) -> None:
         self._region = region
-        program, partition = region.program, region.partition
-        self._block = partition.column_block
-        self._in_kernel = np.append(region.blocks.has_kernel, False)[
-            np.minimum(self._block, len(partition.blocks))
-        ]
-        self._is_lone = self._block >= len(partition.blocks)
-        entries = program.matrix.tocoo()
-        own = partition.row_block[entries.row] >= 0
-        row, column, rises = entries.row[own], entries.col[own], entries.data[own] > 0
-        has_lower, has_upper = np.isfinite(program.row_lower), np.isfinite(program.row_upper)
-        size = program.column_count
-        self._may_fall = (
-            np.bincount(column, np.where(rises, has_lower[row], has_upper[row]), size) == 0
-        )
-        self._may_rise = (
-            np.bincount(column, np.where(rises, has_upper[row], has_lower[row]), size) == 0
-        )
+        self._block = region.partition.column_block
+        self._may_fall, self._may_rise = _unlocked(region, -1.0), _unlocked(region, 1.0)
         self._choices, self._must_choose = _choice_rows(region)
 
     def penalties(self, box: Box, estimate: Estimate, gap: float) -> Penalties:
         """Those that are plainly `gap` or more are not worked out exactly."""
-        region, blocks = self._region, len(self._region.partition.blocks)
-        rows = region.lagrangian.coupling
-        cost = rows.reduced_cost(rows.cost, estimate.start.multipliers)
-        point = np.where(cost < 0, box.upper, box.lower)
-        point = np.where(np.isinf(point), np.clip(0.0, *box), point)
-        sweep = Sweep(cost, *box.copy(), point, np.zeros(blocks), np.ones(blocks, dtype=bool))
-        region.blocks.run_kernels(sweep)
-        is_free = region.program.integer & (box.lower < box.upper)
+        sweep = self._swept(box, estimate.start.multipliers)
+        cost, point = sweep.cost, sweep.point.copy()
+        is_free = self._region.program.integer & (box.lower < box.upper)
         high, low = np.minimum(point + 1, box.upper), np.maximum(point - 1, box.lower)
         can_rise, can_fall = is_free & (point < high), is_free & (point > low)
 
         # Where a step back breaks no row of the block, the step costs its reduced cost or more.
-        up = np.where(can_rise & self._may_fall, np.maximum(cost, 0.0), 0.0)
-        down = np.where(can_fall & self._may_rise, np.maximum(-cost, 0.0), 0.0)
-        is_solved = self._in_kernel & ~np.append(sweep.due, True)[np.minimum(self._block, blocks)]
-        flips = region.blocks.flip_gains(sweep)
-        up, down = (
-            np.fmax(up, np.where(can_rise, flips, 0)),
-            np.fmax(down, np.where(can_fall, flips, 0)),
-        )
+        flips = self._region.blocks.flip_gains(sweep)
+        up = np.where(can_rise, np.fmax(flips, self._may_fall * cost), 0.0)
+        down = np.where(can_fall, np.fmax(flips, self._may_rise * -cost), 0.0)
+        is_solved = np.append(~sweep.due, False)[np.minimum(self._block, len(sweep.due))]
         rising = np.flatnonzero(is_solved & np.isnan(flips) & can_rise & (up < gap))
         falling = np.flatnonzero(is_solved & np.isnan(flips) & can_fall & (down < gap))
-        columns = np.append(rising, falling)
         lower = np.append(high[rising], box.lower[falling])
         upper = np.append(box.upper[rising], low[falling])
-        gains = self._probe(sweep._replace(point=point.copy()), columns, lower, upper)
+        gains = self._probe(sweep, np.append(rising, falling), lower, upper)
         up[rising] = np.maximum(up[rising], gains[: len(rising)])
         down[falling] = np.maximum(down[falling], gains[len(rising) :])
 
-        rounding = 1e-12 * estimate.terms
-        up, down = (np.clip(each - rounding, 0.0, 1e100) for each in (up, down))
+        up, down = (np.clip(each - 1e-12 * estimate.terms, 0.0, 1e100) for each in (up, down))
         up, lift = self._across_blocks(box, up, down)
         return Penalties(high, np.where(is_free, up, 0.0), low, down, lift)
+
+    def _swept(self, box: Box, multipliers: Vector) -> Sweep:
+        """Solve the kernels' blocks. Every other variable is at its cheaper bound."""
+        rows, count = self._region.lagrangian.coupling, len(self._region.partition.blocks)
+        cost = rows.reduced_cost(rows.cost, multipliers)
+        point = np.where(cost < 0, box.upper, box.lower)
+        point = np.where(np.isinf(point), np.clip(0.0, *box), point)
+        sweep = Sweep(cost, *box.copy(), point, np.zeros(count), np.ones(count, dtype=bool))
+        self._region.blocks.run_kernels(sweep)
+        return sweep
 
     def _probe(self, sweep: Sweep, columns: Indices, lower: Vector, upper: Vector) -> Vector:
         """The rise in a block's minimum with each of these bounds alone."""
@@ -129,6 +113,17 @@ class Prober:
         np.maximum.at(up, members, chosen)
         least = np.minimum.reduceat(np.where(box.upper[members] > 0, chosen, np.inf), starts)
         return up, float(least[self._must_choose].max(initial=0.0))
+
+
+def _unlocked(region: Region, way: float) -> Mask:
+    """The variables that can move that way without breaking any row of their block."""
+    program = region.program
+    entries = program.matrix.tocoo()
+    limit = np.where(
+        way * entries.data > 0, program.row_upper[entries.row], program.row_lower[entries.row]
+    )
+    is_lock = np.isfinite(limit) & (region.partition.row_block[entries.row] >= 0)
+    return np.bincount(entries.col, is_lock, program.column_count) == 0
 
 
 def _choice_rows(region: Region) -> tuple[csr_array, Mask]:

@@ -46,7 +46,7 @@ class Node(NamedTuple):
 
 
 class Tree:
-    """`horizon` is a cutoff of its own. The tree of a `heuristic` is out for points, not a bound."""
+    """`horizon` is a cutoff of its own. A `heuristic`'s tree is out for points, not a bound."""
 
     def __init__(
         self,

@@ -26,7 +26,7 @@ def write_dec(model: Any, path: FilePath, coupling: Any = None, blocks: Any = No
     names that `model.write("m.lp", io_options={"symbolic_solver_labels": True})` gives them.
 
     Raises:
-        ModelError: a block has a row whose name the format cannot hold, or the file cannot be written.
+        ModelError: the format cannot hold a row's name, or the file cannot be written.
     """
     write_split(split_model(model, coupling, blocks), path)
 
