@@ -27,21 +27,22 @@ LEAST_ROOT_CALLS, ROOT_WORK = 150, 100_000
 HEAD_START = 3.0  # seconds at most, for the first dive before the tree begins
 FIRST_TURN = 1.0  # seconds, of HiGHS and of the heuristics that use it
 
-# A core is small if it has this share of the model's integer variables, or few of them. What counts
-# as few grows in step with the time, once the tree has had these seconds.
-CORE_SHARE, FEW_INTEGERS, PATIENT_SECONDS = 0.5, 150, 15.0
+# A core is small if fixing has left this share of the model's integer variables. Once the tree has
+# had these seconds, a core with few of them is small too.
+CORE_SHARE, PATIENT_SECONDS = 0.5, 2.0
 MOST_CORE_ENTRIES = 100_000
 
 
-class CoreWeights(NamedTuple):
-    """The core's share of the time, beside the proof's 1."""
+class CoreTerms(NamedTuple):
+    """The core's share of the time, beside the proof's 1, and what it takes to have one."""
 
     first: float
     ahead: float  # once its bound has been ahead of the tree's
     overrun: float  # the turns for which one solve may go on while it is ahead
+    few: float  # integer variables, for each second of the run so far
 
 
-WITH_QUICK_NODES, WITH_SLOW_NODES = CoreWeights(0.4, 0.7, 2.0), CoreWeights(2.0, 3.0, 8.0)
+WITH_QUICK_NODES, WITH_SLOW_NODES = CoreTerms(0.4, 0.7, 2.0, 10.0), CoreTerms(2.0, 3.0, 8.0, 100.0)
 LEAST_WEIGHT = 0.15
 
 
@@ -63,10 +64,8 @@ class Campaign:
         climbs, partition = self._bench.climbs, region.partition
         self._is_one_block = not len(partition.coupling) and partition.block_count == 1
         self._proof = Activity(self._prove(), 1.0)
-        self._weights = WITH_QUICK_NODES if climbs else WITH_SLOW_NODES
-        self._core = Activity(
-            self._solve_cores(), 1e3 if self._is_one_block else self._weights.first
-        )
+        self._terms = WITH_QUICK_NODES if climbs else WITH_SLOW_NODES
+        self._core = Activity(self._solve_cores(), 1e3 if self._is_one_block else self._terms.first)
         self._activities = [self._proof, self._core]
         if settings.heuristics and not self._is_one_block:
             weight = 0.1 if climbs and region.program.integer.all() else 0.7
@@ -146,7 +145,8 @@ class Campaign:
             region, box = case.bench.region, case.box(self._record.cutoff)
         if box is None:
             return None
-        few = FEW_INTEGERS * max(1.0, self._clock.elapsed / PATIENT_SECONDS)
+        elapsed = self._clock.elapsed
+        few = self._terms.few * elapsed if elapsed >= PATIENT_SECONDS else 0
         entries = np.diff(region.program.transposed.indptr) @ (box.lower < box.upper)
         is_small = len(region.free_integers(box)) <= max(few, CORE_SHARE * self._integers)
         return (
@@ -166,10 +166,10 @@ class Campaign:
         def is_behind(bound: float) -> bool:
             return not turn.remaining and record.rounded(bound) <= known
 
-        clock = self._clock.allowance(self._weights.overrun * seconds)
+        clock = self._clock.allowance(self._terms.overrun * seconds)
         bound = solve_core(region, box, record.cutoff, clock, "core", is_behind)
         is_ahead = record.rounded(bound) > known
         self._core.weight = (
-            self._weights.ahead if is_ahead else max(LEAST_WEIGHT, self._core.weight / 2)
+            self._terms.ahead if is_ahead else max(LEAST_WEIGHT, self._core.weight / 2)
         )
         return bound

@@ -2,6 +2,7 @@
 
 import itertools
 import logging
+import math
 import random
 
 import numpy as np
@@ -94,6 +95,7 @@ def test_other_ways_to_stop_in_the_tree(hard):
 
 def test_a_small_core_goes_to_highs_and_the_log_says_so(hard, monkeypatch, caplog, capsys):
     monkeypatch.setattr(campaign, "FIRST_TURN", 1e-3)
+    monkeypatch.setattr(campaign, "CORE_SHARE", 1)
     with caplog.at_level(logging.INFO, "pyomo_telenet"):
         assert_solved(hard[0].clone(), hard[1], tee=True, heuristics=False)
     for text in caplog.text, capsys.readouterr().out:
@@ -109,6 +111,7 @@ def test_a_large_core_does_not(monkeypatch):
 
     monkeypatch.setattr(Highs, "__init__", spy)
     monkeypatch.setattr(campaign, "FIRST_TURN", 1e-3)
+    monkeypatch.setattr(campaign, "PATIENT_SECONDS", math.inf)
     model = assignment.build(assignment.generate(8, 60, seed=2))
     assert tn.solve(model, branch=True).status == "optimal"
     assert max(sizes) <= len(model.x) / 2

@@ -122,7 +122,7 @@ class Tree:
             self._bench, start = bench.within(box, verdict.estimate)
             region.close()
             self._push(self._node(self._bench.region.box(), bound, start, None), next_up=True)
-        elif (bound := max(bound, self._try_to_close(box, free, verdict))) < self.cutoff:
+        elif (bound := max(bound, self._closer_bound(node, box, verdict))) < self.cutoff:
             self._branch(box, bound, verdict)
 
     def _settle(self, box: Box, bound: float) -> None:
@@ -131,16 +131,17 @@ class Tree:
         if bound < self.cutoff:
             self._unsettled = min(self._unsettled, bound)
 
-    def _try_to_close(self, box: Box, free: Indices, verdict: Verdict) -> float:
+    def _closer_bound(self, node: Node, box: Box, verdict: Verdict) -> float:
         """Offer the mean if it is nearly whole, and let HiGHS bound a small node."""
         region = self._bench.region
+        free = region.free_integers(box)
         mean = np.clip(verdict.estimate.mean, *box)
         if np.abs(mean[free] - np.rint(mean[free])).max() < NEARLY_WHOLE:
             key = hash(np.rint(mean[region.program.integer]).tobytes())
             if not region.offer(mean, self._name) and key not in self._completed:
                 self._completed.add(key)
                 complete(region, mean, self._name)
-        if self._bench.climbs or len(free) > LEAF_SIZE:
+        if self._bench.climbs or not node.origin or len(free) > LEAF_SIZE:
             return -math.inf
         self._record.say_once(f"HiGHS gets each node with {LEAF_SIZE} integer variables or fewer.")
         clock = region.context.clock.allowance(LEAF_SECONDS)
