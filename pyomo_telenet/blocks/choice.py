@@ -7,6 +7,7 @@ from typing import Any
 from pyomo_telenet.blocks.escalation import EscalatingSolver, Experience
 from pyomo_telenet.blocks.glpk import GlpkSolver, checked_options
 from pyomo_telenet.blocks.highs import HighsSolver
+from pyomo_telenet.blocks.shifting import near_zero
 from pyomo_telenet.blocks.solver import BlockSolver, Loader
 from pyomo_telenet.blocks.uneven_costs import CostCapping
 from pyomo_telenet.common.errors import OptionError
@@ -36,4 +37,4 @@ def solver_line(choice: str | Loader, options: Mapping[str, Any], clock: Clock) 
 
 def general_loader(load: Callable[[LinearProgram], BlockSolver]) -> Loader:
     """For a solver that works to tolerances."""
-    return lambda _, block: CostCapping(load(block), block)
+    return lambda _, block: near_zero(lambda moved: CostCapping(load(moved), moved), block)

@@ -73,7 +73,8 @@ class Record:
         if not (step and math.isfinite(value)):
             return value
         below = step * (math.ceil((value - offset) / step - 1e-7) - 1)
-        return min(value, below + 1.01 * self._doubt(below) + offset + 4 * math.ulp(value))
+        margin = 1.01 * self._doubt(below) + 4 * math.ulp(max(abs(value), abs(below)))
+        return min(value, below + offset + margin)
 
     def is_within(self, tolerance: float, upper: float, lower: float) -> bool:
         """Compare relative to `upper`, but do not let a large constant hide a difference."""

@@ -91,17 +91,7 @@ def choose(form: MatrixForm, clock: Clock) -> Choice:
     """The best way to split the model, and a note that says what it is."""
     found = candidates(form, clock.allowance(TIME_SHARE * clock.limit))
     if found and (best := found[0]).score >= USEFUL_SCORE:
-        relaxed = best.description if best.origin == "families" else _tally(best.coupling)
-        parts = [f"{_count(len(best.coupling), 'row')} ({relaxed})"] if best.coupling else []
-        parts += (
-            [f"{_count(best.copies, 'tie')} between copies of shared variables"]
-            if best.copies
-            else []
-        )
-        how = "" if best.origin == "families" else f", found from {best.description}"
-        note = f"Nothing is tagged, so detection relaxed {' and '.join(parts) or 'no rows'}. "
-        note += f"That leaves {best.block_count} blocks{how}."
-        return Choice(best.coupling, best.blocks or [], note)
+        return Choice(best.coupling, best.blocks or [], _note(best))
     program = form.program
     note = "No block structure was found, so decomposing will not help this model."
     is_binary = program.integer & (program.upper - program.lower <= 1)
@@ -120,6 +110,21 @@ def _candidate(form: MatrixForm, scored: Scored) -> Candidate:
         blocks=[[rows[i] for i in group.tolist()] for group in proposal.groups] or None,
         block_count=scored.block_count,
         copies=scored.copies,
+    )
+
+
+def _note(best: Candidate) -> str:
+    if not (best.coupling or best.copies):
+        return (
+            f"Nothing is tagged, and the model is {best.block_count} blocks with no coupling row."
+        )
+    relaxed = best.description if best.origin == "families" else _tally(best.coupling)
+    parts = [f"{_count(len(best.coupling), 'row')} ({relaxed})"] if best.coupling else []
+    parts += [f"{_count(best.copies, 'tie')} of shared variables"] if best.copies else []
+    how = "" if best.origin == "families" else f" The clue was {best.description}."
+    return (
+        f"Nothing is tagged, so detection relaxed {' and '.join(parts)}. "
+        f"That leaves {best.block_count} blocks.{how}"
     )
 
 

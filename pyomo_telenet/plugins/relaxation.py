@@ -7,6 +7,7 @@ from typing import Any
 from pyomo.core.base.block import BlockData
 from pyomo.core.base.constraint import ConstraintData
 from pyomo.core.base.objective import ObjectiveData
+from pyomo.core.base.var import VarData
 
 BLOCK_NAME = "lagrangian"
 
@@ -30,6 +31,7 @@ class Relaxation:
     entries: list[tuple[ConstraintData, tuple[str, ...]]]  # each row's keys in `multiplier`
     groups: list[list[ConstraintData]]  # the blocks that the user gave, if any
     replaced: list[ConstraintData]  # by rows with copies of the shared variables
+    copies: list[tuple[VarData, VarData]]  # each with the variable that it copies
 
     @property
     def rows(self) -> list[ConstraintData]:

@@ -151,6 +151,8 @@ def _result(
         logger.warning("The best point is dropped: evaluated by Pyomo, it breaks the row %r.", row)
         outcome = replace(outcome, status=Status.no_solution, objective=None)
         values = ComponentMap()
+    if values and (relaxation := relaxation_of(split.model)):
+        values.update((copy, values.get(own, own.value)) for copy, own in relaxation.copies)
     last = None if outcome.view is None else outcome.view.last
     return Result(
         status=outcome.status,

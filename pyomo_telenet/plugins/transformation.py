@@ -134,7 +134,8 @@ def _relax(split: "SplitModel") -> None:
         relaxed.block._active = False
         relaxed.structure = summarize(split)
         entries = [(row, tuple(keys)) for row, keys in zip(rows, sides, strict=True)]
-        relaxation = Relaxation(relaxed, original, entries, split.groups, replaced)
+        copies = list(zip(variables, form.variables, strict=True))[len(form.own.variables) :]
+        relaxation = Relaxation(relaxed, original, entries, split.groups, replaced, copies)
         relaxed._relaxation = relaxation
 
     _restore(model)

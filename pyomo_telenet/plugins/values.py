@@ -1,7 +1,7 @@
 """A point of the matrix form as values of the model's variables."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import MutableMapping
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from pyomo_telenet.common.arrays import Vector
 from pyomo_telenet.plugins.matrix_form import MatrixForm
 
 
-def variable_values(form: MatrixForm, point: Vector) -> Mapping[Any, float]:
+def variable_values(form: MatrixForm, point: Vector) -> MutableMapping[Any, float]:
     values = ComponentMap(zip(form.own.variables, point.tolist(), strict=False))
     values.update((variable, _resting_value(variable)) for variable in form.unused)
     return values

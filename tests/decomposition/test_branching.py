@@ -11,6 +11,7 @@ import pytest
 import swiglpk
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from pyomo.core.expr.visitor import replace_expressions
 
 import pyomo_telenet as tn
 from models import assignment, facility_location, lot_sizing
@@ -115,6 +116,27 @@ def test_a_large_core_does_not(monkeypatch):
     model = assignment.build(assignment.generate(8, 60, seed=2))
     assert tn.solve(model, branch=True).status == "optimal"
     assert max(sizes) <= len(model.x) / 2
+
+
+@pytest.mark.parametrize("origin", [1e10, 1e11])
+def test_integers_far_from_zero(origin):
+    for seed in range(6):
+        near = correlated_assignment(3, 7, seed)
+        far = near.clone()
+        for x in far.x.values():
+            x.domain, x.bounds = pyo.Integers, (origin, origin + 1)
+        moved = {id(x): x - origin for x in far.x.values()}
+        for part in far.cost, *far.assign.values(), *far.capacity.values():
+            part.set_value(replace_expressions(part.expr, moved))
+        optimum, result = highs_optimum(near), tn.solve(far, branch=True, time_limit=0.5)
+        assert optimum == "infeasible" or result.bound <= optimum + 1e-6
+
+
+def test_a_huge_constant_that_cancels_does_not_keep_the_gap_open(model):
+    optimum = highs_optimum(model)
+    model.cost.expr += 3e13 * (11 - sum(model.x.values()))
+    result = tn.solve(model, branch=True)
+    assert (result.status, result.objective) == ("optimal", round(optimum))
 
 
 def bins(sizes, count, room):

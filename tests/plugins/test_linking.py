@@ -90,7 +90,7 @@ def test_the_transformation_makes_real_copies(staged):
 
 
 @pytest.mark.parametrize("load", [True, False])
-def test_pyomos_results_know_nothing_of_the_copies(load):
+def test_pyomos_results_count_no_copies_but_give_them_values(load):
     model = RELAX.create_using(farmer(), blocks="year")
     model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
     results = pyo.SolverFactory("lagrangian").solve(model, load_solutions=load)
@@ -98,3 +98,4 @@ def test_pyomos_results_know_nothing_of_the_copies(load):
         model.solutions.load_from(results)
     assert (results.problem.number_of_variables, results.problem.number_of_constraints) == (21, 10)
     assert pyo.value(model.profit) == pytest.approx(108390)
+    assert pyo.value(model.lagrangian.objective) == pytest.approx(108390)

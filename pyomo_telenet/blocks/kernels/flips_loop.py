@@ -10,7 +10,7 @@ from pyomo_telenet.blocks.kernels.compiling import inner, lean
 from pyomo_telenet.blocks.kernels.kernel import Sweep
 from pyomo_telenet.blocks.kernels.knapsack import Knapsacks
 from pyomo_telenet.blocks.kernels.knapsack_loop import Moves, list_moves
-from pyomo_telenet.blocks.kernels.table_loop import fill_row
+from pyomo_telenet.blocks.kernels.table_loop import ROUNDING, fill_row
 from pyomo_telenet.common.arrays import Indices, Vector
 
 
@@ -27,6 +27,8 @@ def flip_knapsacks(sacks: Knapsacks, numbers: Indices, sweep: Sweep, gains: Vect
             if capacity >= 0 and (count + 3) * (capacity + 1) <= len(sacks.table):
                 _flip_items(sacks, sweep, moves, count, int(capacity), gains)
                 _flip_others(sacks, k, sweep, int(capacity), gains)
+                for j in range(sacks.starts[k], sacks.starts[k + 1]):
+                    gains[sacks.columns[j]] -= ROUNDING * count * sacks.table[int(capacity)]
 
 
 @inner

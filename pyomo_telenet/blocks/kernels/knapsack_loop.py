@@ -58,10 +58,10 @@ def solve_knapsacks(sacks: Knapsacks, numbers: Indices, sweep: Sweep) -> None:
             sweep.minima[numbers[k]], sweep.due[numbers[k]] = math.inf, False
             continue
         count = _order_items(sacks, sweep.cost, moves, count, capacity, items)
-        doubt = 0.0
-        if not (
-            sacks.is_whole[k] and choose_by_table(items, count, capacity, sacks.table, whole[1])
-        ):
+        doubt = math.nan
+        if sacks.is_whole[k]:
+            doubt = choose_by_table(items, count, capacity, sacks.table, whole[1])
+        if math.isnan(doubt):
             doubt = _choose(items, count, capacity, fills, spare, changes)
         if math.isnan(doubt):
             continue

@@ -4,22 +4,26 @@ Items that the LP bound settles are left out first. Filling a row has no branche
 follow weights it is several times quicker than keeping lists of fills.
 """
 
+import math
+
 from pyomo_telenet.blocks.kernels.compiling import inlined, inner
 from pyomo_telenet.blocks.kernels.knapsack import MOST_CELLS, Items
 from pyomo_telenet.common.arrays import Indices, Vector
+
+ROUNDING = 4e-16  # of the best profit, for each row of a table
 
 
 @inner
 def choose_by_table(
     items: Items, count: int, capacity: float, table: Vector, unsettled: Indices
-) -> bool:
-    """Set `items.taken`, unless the table is too small."""
+) -> float:
+    """Set `items.taken`. Return how much better the optimum may be, or NaN to leave it to lists."""
     room, first_out, profit = capacity, 0, 0.0
     while first_out < count and items.weight[first_out] <= room:
         room, profit = room - items.weight[first_out], profit + items.profit[first_out]
         first_out += 1
     if first_out == count:
-        return False
+        return math.nan
     ratio = items.profit[first_out] / items.weight[first_out]
     gap = room * ratio + 1e-9 * (profit + items.profit[first_out])  # of the LP over a greedy fill
     for i in range(first_out + 1, count):
@@ -34,9 +38,9 @@ def choose_by_table(
         elif i < first_out:
             room -= items.weight[i]
     if (size + 1) * (room + 1) > MOST_CELLS:
-        return False
+        return math.nan
     _fill_table(items, unsettled[:size], int(room), int(total), table)
-    return True
+    return ROUNDING * size * (profit + items.profit[first_out])
 
 
 @inner

@@ -31,7 +31,7 @@ LEAST_KEPT = 0.25  # of the entries
 SAMPLES = 4  # blocks whose kind is looked at
 STRONG_KERNEL, GENERAL, WEAK_KERNEL, GENERAL_LP = 1.0, 0.7, 0.3, 0.25
 EASY_INTEGERS = 200  # a general block with more has less promise
-MOST_TRIALS, TRIAL_CALLS, TRIAL_SECONDS, TRIAL_SHARE = 3, 8, 1.5, 0.03
+MOST_TRIALS, TRIAL_CALLS, TRIAL_SECONDS = 3, 8, 1.5
 CLOSE = 0.7  # of the best score: a split this near gets a trial
 MOST_TRIAL_ENTRIES = 100_000
 # The matrix alone knows less of what the rows mean than the model's own components do.
@@ -113,7 +113,7 @@ def _tried(program: LinearProgram, found: list[Scored], clock: Clock) -> list[Sc
         and program.matrix.nnz <= MOST_TRIAL_ENTRIES
         and found[0].score > USEFUL_SCORE
     ):
-        seconds = min(TRIAL_SECONDS, TRIAL_SHARE * clock.limit)
+        seconds = min(TRIAL_SECONDS, clock.remaining / min(MOST_TRIALS, len(rivals)))
         lp_value = proven_lp_bound(program, program.cost, clock, seconds) + program.offset
         for k in rivals[:MOST_TRIALS] if math.isfinite(lp_value) else ():
             gain = _trial(program, found[k].proposal, clock.allowance(seconds)) - lp_value

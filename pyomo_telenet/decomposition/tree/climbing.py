@@ -28,6 +28,7 @@ ROUND = 15  # steps
 # The first margin is the parent's last one, raised by this factor and to this share of the gap.
 BOOST, GAP_SHARE = 1.5, 0.1
 FIRST_MARGIN, LEAST_MARGIN = 1e-3, 5e-8  # as shares of the dual value
+SLOW_SECONDS = 1.0  # for a climb that needs a general solver
 OUTLIER = 10.0
 
 
@@ -72,6 +73,7 @@ class Climber:
         usual = start.stride or FIRST_MARGIN * size
         numbers[loop.MARGIN] = min(gap, max(BOOST * usual, min(GAP_SHARE * gap, 100 * usual)))
 
+        turn = context.clock.allowance(SLOW_SECONDS)
         steps, most = 1, min(plan.steps, context.calls_left - 1)
         while steps < most and (now := numbers[loop.RECORD]) < goal:
             if steps % ROUND == 0:
@@ -80,8 +82,9 @@ class Climber:
                 if (steps > ROUND and (is_spent or is_hopeless)) or not context.clock.remaining:
                     break
                 before = now
-            self._step(live, is_first=False)
             steps += 1
+            if not (self._step(live, is_first=False) or turn.remaining):
+                break
         context.count(steps)
 
         if numbers[loop.CHEAPEST] < math.inf:
@@ -106,13 +109,16 @@ class Climber:
         loop.price(climb, sweep, live)
         return live
 
-    def _step(self, live: Indices, *, is_first: bool) -> None:
+    def _step(self, live: Indices, *, is_first: bool) -> bool:
+        """Return whether the kernels solved every block."""
         region, sweep = self._region, self._sweep
         region.blocks.run_kernels(sweep)
-        if not loop.advance(self._climb, sweep, live, is_first):
-            sweep.point[:] = region.blocks.minimize(sweep.cost, region.context.patience).point
-            sweep.due[:] = False
-            loop.advance(self._climb, sweep, live, is_first)
+        if loop.advance(self._climb, sweep, live, is_first):
+            return True
+        sweep.point[:] = region.blocks.minimize(sweep.cost, region.context.patience).point
+        sweep.due[:] = False
+        loop.advance(self._climb, sweep, live, is_first)
+        return False
 
 
 def _row_scales(region: Region) -> Vector:

@@ -9,8 +9,10 @@ import numpy as np
 from pyomo_telenet.blocks.choice import solver_line
 from pyomo_telenet.blocks.guard import GuardedBlock, has_uneven_row
 from pyomo_telenet.blocks.highs import EXACT
+from pyomo_telenet.blocks.shifting import far_origin
 from pyomo_telenet.blocks.solver import BlockSolution, cost_scale
 from pyomo_telenet.blocks.uneven_costs import VISIBLE
+from pyomo_telenet.common.arrays import Vector
 from pyomo_telenet.common.highs import Ending, Highs
 from pyomo_telenet.common.program import LinearProgram, box_minimum
 from pyomo_telenet.common.stopping import Clock
@@ -46,7 +48,7 @@ def solve_core(
     return min(cutoff, solution.bound)
 
 
-def complete(region: Region, point: np.ndarray, found_by: str) -> None:
+def complete(region: Region, point: Vector, found_by: str) -> None:
     """Round the integer variables of a point, and offer the best values of the others."""
     program, box = region.program, region.box()
     if program.movable_integers.any():
@@ -60,7 +62,7 @@ def _is_even(program: LinearProgram) -> bool:
     """Whether one solver's word is enough, as it is for a block with such numbers."""
     sizes = np.abs(program.cost[program.cost != 0])
     is_visible = sizes.min(initial=math.inf) >= VISIBLE * sizes.max(initial=0.0)
-    return bool(is_visible) and not has_uneven_row(program)
+    return bool(is_visible) and not (has_uneven_row(program) or far_origin(program).any())
 
 
 def _with_cutoff(

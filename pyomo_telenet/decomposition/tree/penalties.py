@@ -14,6 +14,8 @@ from pyomo_telenet.common.arrays import Indices, Mask, Vector
 from pyomo_telenet.decomposition.tree.box import Box, Estimate
 from pyomo_telenet.decomposition.tree.region import Region
 
+ROUNDING = 1e-14  # of the sizes of the terms in the bound
+
 
 class Penalties(NamedTuple):
     """A point with `x[j] >= high[j]` costs at least `up[j]` more than the bound; so for `down`."""
@@ -60,7 +62,7 @@ class Prober:
         up[rising] = np.maximum(up[rising], gains[: len(rising)])
         down[falling] = np.maximum(down[falling], gains[len(rising) :])
 
-        up, down = (np.clip(each - 1e-12 * estimate.terms, 0.0, 1e100) for each in (up, down))
+        up, down = (np.clip(each - ROUNDING * estimate.terms, 0.0, 1e100) for each in (up, down))
         up, lift = self._across_blocks(box, up, down)
         return Penalties(high, np.where(is_free, up, 0.0), low, down, lift)
 

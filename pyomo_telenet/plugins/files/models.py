@@ -1,5 +1,6 @@
 """`read_model`: an MPS or LP file, and perhaps its .dec file, as a Pyomo model."""
 
+import math
 from pathlib import Path
 from typing import Any
 
@@ -72,7 +73,9 @@ def _build(named: NamedProgram, name: str) -> pyo.ConcreteModel:
         entries = slice(matrix.indptr[i], matrix.indptr[i + 1])
         body = linear(matrix.indices[entries], matrix.data[entries])
         is_equation = lower is not None and lower == upper
-        model.row[row] = (body, upper) if is_equation else (lower, body, upper)
+        model.row[row] = (
+            (body, upper) if is_equation else (lower, body, math.inf if upper is None else upper)
+        )
     setattr(model, ROW_NAMES, True)
     return model
 

@@ -13,6 +13,7 @@ from scipy.sparse import csc_array, csr_array
 from pyomo_telenet.common.errors import ModelError
 from pyomo_telenet.common.files import FilePath
 from pyomo_telenet.common.program import LinearProgram
+from pyomo_telenet.plugins.files.mps_checks import checked_mps
 from pyomo_telenet.plugins.files.text import read_text
 
 _FLAGS = re.MULTILINE | re.IGNORECASE
@@ -20,9 +21,7 @@ _ENDS = {
     ".mps": re.compile(r"^\s*ENDATA\b", _FLAGS),
     ".lp": re.compile(r"(^|\s)end\s*(\\.*\s*)*\Z", _FLAGS),
 }
-_NOT_LINEAR = re.compile(
-    r"^(QUADOBJ|QC?MATRIX|[QC]SECTION|SOS|SETS|INDICATORS)\b|^[^\\*\n]*(\^|\[.*\*)", re.MULTILINE
-)
+_QUADRATIC = re.compile(r"^[^\\\n]*\[", re.MULTILINE)  # in an LP file
 
 
 class NamedProgram(NamedTuple):
@@ -45,7 +44,7 @@ def read_program(path: FilePath) -> NamedProgram:
     if kind == ".mps" and not re.search(r"^\s*ROWS\b", text, _FLAGS):
         raise ModelError(f"{path}: it has no ROWS section, so it is no MPS file.")
 
-    model, fault, line = _parse(text, kind)
+    model, fault, line = _parse(checked_mps(text, path) if kind == ".mps" else text, kind)
     if model.hessian_.dim_:
         fault = "quadratic terms are not supported"
     if fault:
@@ -61,6 +60,7 @@ def _parse(text: str, kind: str) -> tuple[Any, str, int | None]:
         copy.write_text(text + "\n", encoding="utf-8")
         highs = highspy.Highs()
         options = {"log_to_console": False, "log_file": str(log), "small_matrix_value": 1e-12}
+        options |= {"large_matrix_value": 1e300, "infinite_cost": 1e300}  # the solver names those
         for name, value in options.items():
             highs.setOptionValue(name, value)
         has_failed = highs.readModel(str(copy)) == highspy.HighsStatus.kError
@@ -76,12 +76,12 @@ def _parse(text: str, kind: str) -> tuple[Any, str, int | None]:
 
 
 def _line_of(fault: str, text: str) -> int | None:
-    """The first that is not linear, or that has all the names which the fault quotes."""
-    if re.search("quadratic|SOS|support", fault) and (found := _NOT_LINEAR.search(text)):
+    """The first with a quadratic term, or the last with all the names that the fault quotes."""
+    if "quadratic" in fault and (found := _QUADRATIC.search(text)):
         return text.count("\n", 0, found.end()) + 1
     names = {word for quoted in re.findall(r'"([^"]+)"', fault) for word in quoted.split()}
     lines = enumerate(text.split("\n"), 1) if names else ()
-    return next((number for number, line in lines if names <= set(line.split())), None)
+    return max((number for number, line in lines if names <= set(line.split())), default=None)
 
 
 def _named(path: FilePath, lp: Any) -> NamedProgram:

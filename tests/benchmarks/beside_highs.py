@@ -1,0 +1,88 @@
+"""One model, solved with `branch=True` and by HiGHS alone, each in a process of its own."""
+
+import logging
+import math
+import multiprocessing
+import resource
+import time
+from concurrent.futures import ProcessPoolExecutor
+from typing import NamedTuple
+
+import pyomo.environ as pyo
+
+import pyomo_telenet as tn
+from tests.support.peers import assert_feasible
+
+REL_GAP = 1e-6
+
+
+class Run(NamedTuple):
+    objective: float | None
+    bound: float
+    seconds: float
+    megabytes: float
+    by_core: bool = False  # HiGHS, on the core, ended our run
+
+    @property
+    def gap(self):
+        if self.objective is None:
+            return math.inf
+        gap = abs(self.objective - self.bound) / max(1, abs(self.objective))
+        return 0.0 if gap <= 1.001 * REL_GAP else gap
+
+    def __str__(self):
+        if self.objective is None:
+            return "no point"
+        if not self.gap:
+            return f"{self.seconds:.1f} s" + "*" * self.by_core
+        return f"{100 * self.gap:.2g}%" if self.gap < 1 else "over 100%"
+
+
+def ours(build, arguments, limit):
+    logging.getLogger("pyomo_telenet").setLevel(logging.ERROR)
+    model, last = build(*arguments), [False, False]
+
+    def watch(progress):
+        is_core = progress.note is not None and "each node" not in progress.note
+        if is_core or progress.found_by is None:  # a core's own bound comes in the very next report
+            last[:] = last[1], is_core
+
+    result = tn.solve(model, branch=True, time_limit=limit, callback=watch)
+    if result.objective is not None:
+        assert_feasible(model)
+    return Run(result.objective, result.bound, result.seconds, _peak(), any(last))
+
+
+def highs(build, arguments, limit):
+    """It runs one thread, as we do. Its limit does not count the time to pass it the model."""
+    model, options = build(*arguments), {"time_limit": limit, "mip_rel_gap": REL_GAP, "threads": 1}
+    started = time.perf_counter()
+    problem = pyo.SolverFactory("highs").solve(model, load_solutions=False, options=options).problem
+    ends = [math.nan if end is None else end for end in (problem.lower_bound, problem.upper_bound)]
+    bound, objective = ends if problem.sense == pyo.minimize else ends[::-1]
+    found = objective if math.isfinite(objective) else None
+    return Run(found, bound, time.perf_counter() - started, _peak())
+
+
+def side_by_side(jobs):
+    """For each (build, arguments, limit), both runs in order. Two processes run at a time."""
+    context = multiprocessing.get_context("spawn")
+    with ProcessPoolExecutor(2, context, max_tasks_per_child=1) as pool:
+        pairs = [[pool.submit(solver, *job) for solver in (ours, highs)] for job in jobs]
+        for pair in pairs:
+            yield tuple(future.result() for future in pair)
+
+
+def verdict(own, peer):
+    """HiGHS's time over ours if both are proven, or else its gap over ours."""
+    if not own.gap and not peer.gap:
+        return f"{peer.seconds / own.seconds:.2g} in time"
+    if own.gap == peer.gap:
+        return "neither has a point"
+    if not (own.gap and peer.gap) or math.inf in (own.gap, peer.gap):
+        return "win" if own.gap < peer.gap else "loss"
+    return f"{peer.gap / own.gap:.2g} in gap"
+
+
+def _peak():
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
