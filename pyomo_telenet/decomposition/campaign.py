@@ -28,8 +28,8 @@ HEAD_START = 3.0  # seconds at most, for the first dive before the tree begins
 FIRST_TURN = 1.0  # seconds, of HiGHS and of the heuristics that use it
 
 # A core is small if fixing has left this share of the model's integer variables. Once the tree has
-# had these seconds, a core with few of them is small too.
-CORE_SHARE, PATIENT_SECONDS = 0.5, 2.0
+# had these seconds, a core with few of them is small too, and what counts as few grows with time.
+CORE_SHARE, PATIENT_SECONDS, FEW_A_SECOND = 0.5, 2.0, 10
 MOST_CORE_ENTRIES = 100_000
 
 
@@ -39,10 +39,10 @@ class CoreTerms(NamedTuple):
     first: float
     ahead: float  # once its bound has been ahead of the tree's
     overrun: float  # the turns for which one solve may go on while it is ahead
-    few: float  # integer variables, for each second of the run so far
+    few: float  # integer variables
 
 
-WITH_QUICK_NODES, WITH_SLOW_NODES = CoreTerms(0.4, 0.7, 2.0, 10.0), CoreTerms(2.0, 3.0, 8.0, 100.0)
+WITH_QUICK_NODES, WITH_SLOW_NODES = CoreTerms(0.4, 0.7, 2.0, 0), CoreTerms(2.0, 3.0, 8.0, 300)
 LEAST_WEIGHT = 0.15
 
 
@@ -146,7 +146,7 @@ class Campaign:
         if box is None:
             return None
         elapsed = self._clock.elapsed
-        few = self._terms.few * elapsed if elapsed >= PATIENT_SECONDS else 0
+        few = self._terms.few + FEW_A_SECOND * elapsed if elapsed >= PATIENT_SECONDS else 0
         entries = np.diff(region.program.transposed.indptr) @ (box.lower < box.upper)
         is_small = len(region.free_integers(box)) <= max(few, CORE_SHARE * self._integers)
         return (
@@ -160,7 +160,8 @@ class Campaign:
         if self._is_one_block:
             record.say("The model is one block, which HiGHS gets.")
             return solve_core(region, box, record.cutoff, self._clock, "core")
-        record.say(f"HiGHS gets a core with {free} of the {self._integers} integer variables.")
+        why = "" if free <= CORE_SHARE * self._integers else "Little could be fixed. "
+        record.say(f"{why}HiGHS gets a core with {free} of the {self._integers} integer variables.")
         known, turn = record.bound, self._clock.allowance(seconds)
 
         def is_behind(bound: float) -> bool:

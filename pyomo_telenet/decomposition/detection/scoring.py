@@ -31,7 +31,7 @@ LEAST_KEPT = 0.25  # of the entries
 SAMPLES = 4  # blocks whose kind is looked at
 STRONG_KERNEL, GENERAL, WEAK_KERNEL, GENERAL_LP = 1.0, 0.7, 0.3, 0.25
 EASY_INTEGERS = 200  # a general block with more has less promise
-MOST_TRIALS, TRIAL_CALLS, TRIAL_SECONDS = 3, 8, 1.5
+MOST_TRIALS, TRIAL_CALLS, TRIAL_SECONDS = 3, 8, 1.0
 CLOSE = 0.7  # of the best score: a split this near gets a trial
 MOST_TRIAL_ENTRIES = 100_000
 # The matrix alone knows less of what the rows mean than the model's own components do.
