@@ -74,6 +74,7 @@ class BlockSet:
         self.has_kernel = np.array([found is not None for found in blocks.matches], dtype=bool)
         self._declines = np.where(self.has_kernel, 0, MOST_DECLINES)
         self._guarded: dict[int, GuardedBlock] = {}
+        self.failures: dict[int, str] = {}  # the first of each block, once it is unloaded
 
         self._cost = np.full(len(self._order), np.nan)
         self._lower, self._upper = program.lower.copy(), program.upper.copy()
@@ -84,13 +85,13 @@ class BlockSet:
         self._time_given = np.zeros(count)  # infinite once an answer is final
         self._time_needed = np.zeros(count)  # to find any point
 
-    def close(self) -> None:
-        for block in self._guarded.values():
-            block.close()
-        if failed := {k: block.failure for k, block in self._guarded.items() if block.failure}:
+    def close(self, *, warn: bool = True) -> None:
+        for number in list(self._guarded):
+            self._unload(number)
+        if warn and self.failures:
             logger.warning(
                 "The block solver failed on %d of %d blocks, and another took over. Block %d: %s.",
-                *(len(failed), len(self._columns), *next(iter(failed.items()))),
+                *(len(self.failures), len(self._columns), *next(iter(self.failures.items()))),
             )
 
     def restrict(self, lower: Vector, upper: Vector) -> None:
@@ -105,8 +106,7 @@ class BlockSet:
         self._time_given[changed], self._has_point[changed] = 0.0, False
         self._declines[changed & self.has_kernel] = 0
         for number in [number for number in self._guarded if changed[number]]:
-            self._guarded.pop(number).close()
-            self._ray[self._columns[number]] = 0.0
+            self._unload(number)
 
     def minimize(self, cost: Vector, patience: Patience) -> Minimum:
         ordered = cost[self._order]
@@ -170,6 +170,13 @@ class BlockSet:
         self._time_given[number] = math.inf if answer.is_final else seconds
         self.work += 2e-4 + 1e-6 * program.matrix.nnz + 1e-5 * np.count_nonzero(program.integer)
         return answer
+
+    def _unload(self, number: int) -> None:
+        block = self._guarded.pop(number)
+        block.close()
+        self._ray[self._columns[number]] = 0.0
+        if block.failure:
+            self.failures.setdefault(number, block.failure)
 
     def _any_by_block(self, ordered: Mask) -> Mask:
         return np.logical_or.reduceat(ordered, self._starts) if len(ordered) else ordered

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Generator, Iterator
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,10 +11,9 @@ from pyomo_telenet.decomposition.heuristics.search import PointSearch
 from pyomo_telenet.decomposition.heuristics.subtrees import Subtrees
 from pyomo_telenet.decomposition.settings import Settings
 from pyomo_telenet.decomposition.tree.bench import Bench
-from pyomo_telenet.decomposition.tree.box import Box
 from pyomo_telenet.decomposition.tree.branching import PseudoCosts
 from pyomo_telenet.decomposition.tree.cases import Case, root_case, split_on_count
-from pyomo_telenet.decomposition.tree.core import solve_core
+from pyomo_telenet.decomposition.tree.core_turns import CoreTurns
 from pyomo_telenet.decomposition.tree.deepening import deepen
 from pyomo_telenet.decomposition.tree.region import Region
 from pyomo_telenet.decomposition.turns import Activity
@@ -25,25 +23,9 @@ from pyomo_telenet.decomposition.turns import Activity
 ROOT_SHARE, ROOT_SECONDS = 0.15, 30.0
 LEAST_ROOT_CALLS, ROOT_WORK = 150, 100_000
 HEAD_START = 3.0  # seconds at most, for the first dive before the tree begins
-FIRST_TURN = 1.0  # seconds, of HiGHS and of the heuristics that use it
-
-# A core is small if fixing has left this share of the model's integer variables. Once the tree has
-# had these seconds, a core with few of them is small too, and what counts as few grows with time.
-CORE_SHARE, PATIENT_SECONDS, FEW_A_SECOND = 0.5, 2.0, 10
-MOST_CORE_ENTRIES = 100_000
-
-
-class CoreTerms(NamedTuple):
-    """The core's share of the time, beside the proof's 1, and what it takes to have one."""
-
-    first: float
-    ahead: float  # once its bound has been ahead of the tree's
-    overrun: float  # the turns for which one solve may go on while it is ahead
-    few: float  # integer variables
-
-
-WITH_QUICK_NODES, WITH_SLOW_NODES = CoreTerms(0.4, 0.7, 2.0, 0), CoreTerms(2.0, 3.0, 8.0, 300)
-LEAST_WEIGHT = 0.15
+FIRST_TURN = 1.0  # seconds, of the heuristics that solve LPs
+# Their weight beside the proof's 1: little where the small trees do their job far quicker.
+LP_WEIGHT, LP_WEIGHT_BESIDE_TREES = 0.7, 0.1
 
 
 class Campaign:
@@ -57,18 +39,14 @@ class Campaign:
         self._region, self._ascent, self._search = region, ascent, search
         self._record, self._clock = region.context.record, region.context.clock
         self._settings, self._bench = settings, Bench(region)
-        self._integers = int(region.program.movable_integers.sum())
         self._cases: list[Case] = []
         self._reason = StopReason.stalled
-
-        climbs, partition = self._bench.climbs, region.partition
-        self._is_one_block = not len(partition.coupling) and partition.block_count == 1
         self._proof = Activity(self._prove(), 1.0)
-        self._terms = WITH_QUICK_NODES if climbs else WITH_SLOW_NODES
-        self._core = Activity(self._solve_cores(), 1e3 if self._is_one_block else self._terms.first)
-        self._activities = [self._proof, self._core]
-        if settings.heuristics and not self._is_one_block:
-            weight = 0.1 if climbs and region.program.integer.all() else 0.7
+        core = CoreTurns(self._bench, self._cases, self._proof)
+        self._activities = [self._proof, core.activity]
+        if settings.heuristics and not core.is_one_block:
+            suits_trees = self._bench.climbs and region.program.integer.all()
+            weight = LP_WEIGHT_BESIDE_TREES if suits_trees else LP_WEIGHT
             self._activities.append(Activity(self._use_lps(), weight, fades=True))
 
     def run(self) -> StopReason:
@@ -101,7 +79,7 @@ class Campaign:
         ):
             self._reason = StopReason.unbounded
             return
-        self._cases = split_on_count(root_case(self._bench))
+        self._cases += split_on_count(root_case(self._bench))
         costs = PseudoCosts(program.column_count)
         if self._settings.heuristics:
             random = np.random.default_rng(self._settings.seed)
@@ -118,59 +96,3 @@ class Campaign:
             self._search.for_a_while(self._clock.allowance(seconds))
             usual = max(FIRST_TURN, 0.1 * self._clock.elapsed)
             seconds = 2 * seconds if self._record.point is None else usual
-
-    def _solve_cores(self) -> Iterator[float]:
-        """Each turn is twice as long as the last, and has the best point's cutoff."""
-        seconds = FIRST_TURN if self._integers else FIRST_TURN / 10
-        while True:
-            yield seconds
-            case = min(self._cases, key=lambda each: each.bound, default=None)
-            if self._record.evaluations and (core := self._small_core(case)) is not None:
-                bound = self._solve_core(*core, seconds)
-                if case is not None:
-                    case.bound = max(case.bound, bound)
-                self._record.note_bound(min((each.bound for each in self._cases), default=bound))
-                seconds *= 2
-            else:
-                self._core.charged = self._proof.charged
-
-    def _small_core(self, case: Case | None) -> tuple[Region, Box] | None:
-        box: Box | None
-        if case is None:
-            region, box = self._region, self._region.box()
-            if not region.propagate(box):
-                self._record.note_bound(math.inf)
-        else:
-            case.narrow()
-            region, box = case.bench.region, case.box(self._record.cutoff)
-        if box is None:
-            return None
-        elapsed = self._clock.elapsed
-        few = self._terms.few + FEW_A_SECOND * elapsed if elapsed >= PATIENT_SECONDS else 0
-        entries = np.diff(region.program.transposed.indptr) @ (box.lower < box.upper)
-        is_small = len(region.free_integers(box)) <= max(few, CORE_SHARE * self._integers)
-        return (
-            (region, box)
-            if self._is_one_block or (is_small and entries <= MOST_CORE_ENTRIES)
-            else None
-        )
-
-    def _solve_core(self, region: Region, box: Box, seconds: float) -> float:
-        record, free = self._record, len(region.free_integers(box))
-        if self._is_one_block:
-            record.say("The model is one block, which HiGHS gets.")
-            return solve_core(region, box, record.cutoff, self._clock, "core")
-        why = "" if free <= CORE_SHARE * self._integers else "Little could be fixed. "
-        record.say(f"{why}HiGHS gets a core with {free} of the {self._integers} integer variables.")
-        known, turn = record.bound, self._clock.allowance(seconds)
-
-        def is_behind(bound: float) -> bool:
-            return not turn.remaining and record.rounded(bound) <= known
-
-        clock = self._clock.allowance(self._terms.overrun * seconds)
-        bound = solve_core(region, box, record.cutoff, clock, "core", is_behind)
-        is_ahead = record.rounded(bound) > known
-        self._core.weight = (
-            self._terms.ahead if is_ahead else max(LEAST_WEIGHT, self._core.weight / 2)
-        )
-        return bound

@@ -11,6 +11,7 @@ from pyomo_telenet.blocks.block_set import BlockSet
 from pyomo_telenet.blocks.solver import Loader
 from pyomo_telenet.common.program import LinearProgram
 from pyomo_telenet.common.stopping import Clock, Stop, StopReason
+from pyomo_telenet.common.threads import one_blas_thread
 from pyomo_telenet.decomposition.ascent import Ascent
 from pyomo_telenet.decomposition.heuristics.search import PointSearch, run_first
 from pyomo_telenet.decomposition.lagrangian import Lagrangian
@@ -34,7 +35,8 @@ def decompose(
     program, partition = decomposition.original, decomposition.partition
     record = Record(program, partition, settings, clock, observer)
     try:
-        reason = _run(decomposition, loaders, settings, clock, record)
+        with one_blas_thread():
+            reason = _run(decomposition, loaders, settings, clock, record)
     except Stop as stop:
         reason = stop.reason
     except KeyboardInterrupt:

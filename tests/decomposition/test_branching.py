@@ -17,8 +17,7 @@ import pyomo_telenet as tn
 from models import assignment, facility_location, lot_sizing
 from pyomo_telenet.blocks.glpk import GlpkSolver
 from pyomo_telenet.common.highs import Highs
-from pyomo_telenet.decomposition import campaign
-from pyomo_telenet.decomposition.tree import search
+from pyomo_telenet.decomposition.tree import core_turns, search
 from tests.support.block_models import correlated_assignment, random_block_model, random_tree_model
 from tests.support.peers import assert_feasible, highs_optimum
 from tests.support.trees import assert_solved, tree_alone
@@ -95,8 +94,8 @@ def test_other_ways_to_stop_in_the_tree(hard):
 
 
 def test_a_small_core_goes_to_highs_and_the_log_says_so(hard, monkeypatch, caplog, capsys):
-    monkeypatch.setattr(campaign, "FIRST_TURN", 1e-3)
-    monkeypatch.setattr(campaign, "CORE_SHARE", 1)
+    monkeypatch.setattr(core_turns, "FIRST_TURN", 1e-3)
+    monkeypatch.setattr(core_turns, "CORE_SHARE", 1)
     with caplog.at_level(logging.INFO, "pyomo_telenet"):
         assert_solved(hard[0].clone(), hard[1], tee=True, heuristics=False)
     for text in caplog.text, capsys.readouterr().out:
@@ -111,8 +110,8 @@ def test_a_large_core_does_not(monkeypatch):
         load(self, program, clock, relax=relax)
 
     monkeypatch.setattr(Highs, "__init__", spy)
-    monkeypatch.setattr(campaign, "FIRST_TURN", 1e-3)
-    monkeypatch.setattr(campaign, "PATIENT_SECONDS", math.inf)
+    monkeypatch.setattr(core_turns, "FIRST_TURN", 1e-3)
+    monkeypatch.setattr(core_turns, "PATIENT_SECONDS", math.inf)
     model = assignment.build(assignment.generate(8, 60, seed=2))
     assert tn.solve(model, branch=True).status == "optimal"
     assert max(sizes) <= len(model.x) / 2
@@ -205,6 +204,12 @@ def test_a_users_block_solver_stays_in_use(model, heeds_bounds):
     with tree_alone():
         assert_solved(model, block_solver=by_enumeration, heuristics=False)
     assert any(narrowed)
+
+
+def test_a_failing_block_solver_is_not_reported_at_every_node(model, caplog):
+    with tree_alone():
+        assert_solved(model, block_solver=lambda block, cost, time_limit: 1 / 0, heuristics=False)
+    assert 1 <= caplog.text.count("ZeroDivisionError") <= 2
 
 
 @pytest.mark.parametrize("stop_at", [3, None])

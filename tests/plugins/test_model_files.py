@@ -19,7 +19,10 @@ from tests.support.trees import assert_solved
         ("m.mps", MPS.encode()),
         ("m.lp", LP.encode()),
         ("m.mps", MPS.replace("\n    MAX", " MAXIMIZE\nOBJNAME\n profit").encode()),
-        ("m.mps", MPS.replace("UP B a 1", "BV B a").replace(" r right", " right").encode()),
+        (
+            "m.mps",
+            MPS.replace("UP B a 1", "BV B a").replace(" r right 2", " right 2 $ why").encode(),
+        ),
         ("m.lp", LP.replace("Bounds", " loose: a - b <= 1e30\nBounds").encode()),
         ("M.MPS.GZ", gzip.compress(MPS.encode())),
         ("m.lp.gz", gzip.compress(LP.encode())),

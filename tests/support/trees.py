@@ -6,8 +6,7 @@ import pyomo.environ as pyo
 import pytest
 
 import pyomo_telenet as tn
-from pyomo_telenet.decomposition import campaign
-from pyomo_telenet.decomposition.tree import search
+from pyomo_telenet.decomposition.tree import core_turns, search
 from tests.support.peers import assert_feasible, highs_optimum
 
 
@@ -15,7 +14,7 @@ from tests.support.peers import assert_feasible, highs_optimum
 def tree_alone():
     """HiGHS gets no core, so the tree must do the work."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(campaign, "MOST_CORE_ENTRIES", -1)
+        patch.setattr(core_turns, "MOST_ENTRIES", -1)
         patch.setattr(search, "LEAF_SIZE", 0)
         yield
 

@@ -17,7 +17,7 @@ def solve_cases(cases: Cases, numbers: Indices, sweep: Sweep) -> None:
             continue
         best, least = -1, math.inf
         for case in range(cases.case_starts[k], cases.case_starts[k + 1]):
-            value = _fill(cases, case, sweep)
+            value = _fill(cases, case, sweep, least)
             if value < least or math.isnan(value):
                 best, least = case, value
         if math.isnan(least):
@@ -29,11 +29,11 @@ def solve_cases(cases: Cases, numbers: Indices, sweep: Sweep) -> None:
 
 
 @inner
-def _fill(cases: Cases, case: int, sweep: Sweep) -> float:
-    """Find the case's best point. Return its cost, infinity if it has none, or NaN if in doubt."""
+def _fill(cases: Cases, case: int, sweep: Sweep, least: float) -> float:
+    """The cost of the case's best point: infinity if none is below `least`, or NaN if in doubt."""
     first, last = cases.variable_starts[case], cases.variable_starts[case + 1]
     values, far_ends, cost = cases.work[0], cases.work[1], sweep.cost
-    activity = 0.0
+    activity = total = 0.0
     for j in range(first, last):
         column = cases.columns[j]
         lower = max(cases.lower[j], sweep.lower[column])
@@ -43,15 +43,18 @@ def _fill(cases: Cases, case: int, sweep: Sweep) -> float:
         values[j] = upper if cost[column] < 0 else lower
         far_ends[j] = lower if cost[column] < 0 else upper
         activity += cases.weights[j] * values[j]
+        total += cost[column] * values[j]
+    if total >= least:
+        return math.inf
 
     if not cases.low[case] <= activity <= cases.high[case]:
         side = cases.low[case] if activity < cases.low[case] else cases.high[case]
         miss = _mend(cases, first, last, cost, activity, side)
         if miss > 1e-12:
             return math.inf if miss > DOUBTFUL else math.nan
-    total = 0.0
-    for j in range(first, last):
-        total += cost[cases.columns[j]] * values[j]
+        total = 0.0
+        for j in range(first, last):
+            total += cost[cases.columns[j]] * values[j]
     return total
 
 
@@ -61,10 +64,21 @@ def _mend(cases: Cases, first: int, last: int, cost: Vector, activity: float, si
     values, far_ends, keys = cases.work[0], cases.work[1], cases.work[2]
     sign, count = 1.0 if activity < side else -1.0, 0
     size = 1.0 + max(abs(activity), abs(side))
+    reach = 0.0
     for j in range(first, last):
-        if sign * cases.weights[j] * (far_ends[j] - values[j]) > 0:
+        change = sign * cases.weights[j] * (far_ends[j] - values[j])
+        if change > 0:
             keys[count], cases.heap[count] = abs(cost[cases.columns[j]] / cases.weights[j]), j
-            count += 1
+            count, reach = count + 1, reach + change
+    need = abs(side - activity)
+    if 0.5 * reach < need < 0.999 * reach:  # it is quicker to move them all, and the dearest back
+        activity = 0.0
+        for place in range(count):
+            j, keys[place] = cases.heap[place], -keys[place]
+            values[j], far_ends[j] = far_ends[j], values[j]
+        for j in range(first, last):
+            activity += cases.weights[j] * values[j]
+        sign = -sign
     make_heap(keys, cases.heap, count)
     for left in range(count, 0, -1):
         j = pop(keys, cases.heap, left)

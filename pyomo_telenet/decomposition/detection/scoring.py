@@ -18,7 +18,7 @@ from pyomo_telenet.blocks.kernels.batches import match
 from pyomo_telenet.blocks.parts import split
 from pyomo_telenet.common.highs import proven_lp_bound
 from pyomo_telenet.common.program import LinearProgram
-from pyomo_telenet.common.stopping import Clock
+from pyomo_telenet.common.stopping import Clock, StopReason
 from pyomo_telenet.decomposition.detection.proposals import Proposal
 from pyomo_telenet.decomposition.engine import decompose
 from pyomo_telenet.decomposition.implied_bounds import with_implied_bounds
@@ -142,4 +142,7 @@ def _trial(program: LinearProgram, proposal: Proposal, clock: Clock) -> float:
     parts = split_program(program, proposal.coupling, proposal.groups)
     settings = Settings(heuristics=False, max_evaluations=TRIAL_CALLS, block_time_limit=0.1)
     loaders = solver_line("auto", {}, clock)
-    return decompose(prepare(parts.program, parts.partition), loaders, settings, clock).dual_value
+    outcome = decompose(prepare(parts.program, parts.partition), loaders, settings, clock)
+    if outcome.stop_reason is StopReason.interrupted:  # it was meant for more than this trial
+        raise KeyboardInterrupt
+    return outcome.dual_value

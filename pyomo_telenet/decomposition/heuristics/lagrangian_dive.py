@@ -33,7 +33,7 @@ def lagrangian_dive(
 ) -> Iterator[None]:
     """Pause after each step. From a dead end, small trees search ever more of the way back."""
     record = case.bench.region.context.record
-    if (box := case.core(size)) is None:
+    if (box := case.shortlist(size)) is None:
         return
     trail, before = [_shrunk(Level(case.bench, box, case.estimate))], record.cutoff
     if record.point is None:

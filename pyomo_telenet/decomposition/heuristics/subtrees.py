@@ -27,7 +27,7 @@ DIVE_EVERY = 13  # moves
 DIVE_NOISE = 0.3
 PATIENCE = 20  # moves without a gain, in a run that does not branch
 # A dive has about so many variables for each that the mean uses, or for each coupling row.
-CORE_A_CHOICE, CORE_A_ROW, LEAST_CORE = 3.0, 2.0, 300
+LISTED_A_CHOICE, LISTED_A_ROW, LEAST_LISTED = 3.0, 2.0, 300
 
 
 def improve_by_trees(
@@ -71,24 +71,26 @@ class Subtrees:
             point = self._record.point
             if point is None or not case.bench.climbs or self.moves % DIVE_EVERY == 0:
                 noise = DIVE_NOISE * self._random.random() if self.moves else 0.0
-                size = self._core_size(case)
+                size = self._shortlist_size(case)
                 yield from lagrangian_dive(case, self._costs, self._random, noise, size)
             else:
                 yield from self._move(case, point[case.bench.region.columns])
             self.moves += 1
             yield
 
-    def _core_size(self, case: Case) -> int:
+    def _shortlist_size(self, case: Case) -> int:
         region = case.bench.region
         if not case.bench.climbs:  # without penalties there is no telling what to leave out
             return region.program.column_count
         used = (case.estimate.mean - region.program.lower)[region.program.integer].sum()
-        size = max(CORE_A_CHOICE * used, CORE_A_ROW * len(region.partition.coupling), LEAST_CORE)
+        size = max(
+            LISTED_A_CHOICE * used, LISTED_A_ROW * len(region.partition.coupling), LEAST_LISTED
+        )
         return int(size * self._random.uniform(0.75, 1.5))
 
     def _move(self, case: Case, point: Vector) -> Iterator[None]:
         region, before = case.bench.region, self._record.cutoff
-        if (box := case.core(2 * self._core_size(case), point)) is None:
+        if (box := case.shortlist(2 * self._shortlist_size(case), point)) is None:
             return
         free = region.free_integers(box)
         choices = free[(point[free] > box.lower[free]) & (point[free] <= box.upper[free])]

@@ -14,6 +14,7 @@ from pyomo_telenet.decomposition.tree.box import Box, Effort, Estimate, Start
 from pyomo_telenet.decomposition.tree.pricing import Pricer
 
 WORTHWHILE = 0.2  # of the gap: what a split on the count must gain
+MOST_COUNT = 20  # among more, one switch more or less hardly matters
 FIRST_PRICE = 0.3  # of a switch's cost. From 0, ties between the blocks would stall the climb.
 SHRINK_AT = 0.6
 
@@ -39,7 +40,7 @@ class Case:
         self.penalties.fix(box, gap)
         return box if region.propagate(box) else None
 
-    def core(self, size: int, point: Vector | None = None) -> Box | None:
+    def shortlist(self, size: int, point: Vector | None = None) -> Box | None:
         """As `box`, but with only about `size` of the cheapest choices, and those of a point."""
         box = self.box(self._record.cutoff)
         if box is None or self.penalties is None:
@@ -50,9 +51,9 @@ class Case:
         if point is not None:
             unused = unused[point[unused] <= box.lower[unused]]
         dearest = unused[np.argsort(-self.penalties.up[unused], kind="stable")]
-        closed, core = dearest[: max(0, len(free) - size)], box.copy()
-        core.upper[closed] = core.lower[closed]
-        return core if region.propagate(core, closed) else box
+        closed, short = dearest[: max(0, len(free) - size)], box.copy()
+        short.upper[closed] = short.lower[closed]
+        return short if region.propagate(short, closed) else box
 
     def narrow(self) -> None:
         """Leave out for good what a better point has made useless, if that is much."""
@@ -92,19 +93,18 @@ def split_on_count(case: Case) -> list[Case]:
     region, estimate = case.bench.region, case.estimate
     record, switches = region.context.record, _switches(region.program)
     count = float(estimate.mean @ switches)
-    if switches.sum() < 3 or abs(count - round(count)) < 0.03 or not case.is_open:
+    if switches.sum() < 3 or count > MOST_COUNT or abs(count - round(count)) < 0.03:
         return [case]
-    price, halves = FIRST_PRICE * region.program.cost[switches].mean(), []
+    price, halves = FIRST_PRICE * region.program.cost[switches].mean(), list[Case]()
+    worthwhile = case.bound + WORTHWHILE * min(record.cutoff - case.bound, 0.02 * abs(case.bound))
     for sign, *sides in (1, math.ceil(count), math.inf), (-1, -math.inf, math.floor(count)):
+        if not case.is_open or any(half.bound < worthwhile for half in halves):
+            break
         start = Start(np.append(estimate.start.multipliers, sign * price))
         bench = Bench(region.with_row(switches.astype(float), *sides), climbs=case.bench.climbs)
         bench.learn(estimate)
         halves.append(Case(bench, start, case.bound))
-    gap = min(record.cutoff - case.bound, 0.02 * abs(case.bound))
-    gains = sorted(half.bound - case.bound for half in halves)
-    if gains[0] >= WORTHWHILE * gap or not all(half.is_open for half in halves):
-        return halves
-    return [case]
+    return halves if sum(half.bound >= worthwhile for half in halves) == 2 else [case]
 
 
 def _switches(program: LinearProgram) -> Mask:

@@ -28,6 +28,7 @@ class Context:
         given = settings.block_time_limit
         self.patience = Patience(given or BLOCK_SECONDS, given or MOST_BLOCK_SECONDS)
         self.open_regions: set[Closable] = set()
+        self.has_warned = False  # of a failing block solver; once is enough for all regions
         self.counts, self._most_calls = settings.branch, settings.max_evaluations
 
     def close(self) -> None:

@@ -43,7 +43,8 @@ def solve_core(
     if solution.point is not None:
         point[columns] = solution.point
         point = region.program.snap(point)
-        if not region.offer(point, found_by) and not region.program.satisfies_rows(point):
+        is_kept = region.offer(point, found_by)
+        if not is_kept and program.integer.any() and not region.program.satisfies_rows(point):
             complete(region, point, found_by)  # rounding has broken a big-M row
     return min(cutoff, solution.bound)
 

@@ -47,7 +47,8 @@ class Region:
 
     def close(self) -> None:
         self.context.open_regions.discard(self)
-        self.blocks.close()
+        self.blocks.close(warn=not self.context.has_warned)
+        self.context.has_warned |= bool(self.blocks.failures)
 
     def box(self) -> Box:
         return Box(self.program.lower, self.program.upper).copy()

@@ -20,6 +20,7 @@ def checked_mps(text: str, path: object) -> str:
     """Return the text for HiGHS. Where names have spaces, only the sections are checked."""
     lines, checker = text.split("\n"), _Checker()
     for number, line in enumerate(lines):
+        line = line.partition(" $ ")[0]  # a comment, as GLPK writes them
         if (words := line.split()) and not line.startswith("*"):
             try:
                 lines[number] = checker.checked(line, words)
