@@ -82,12 +82,21 @@ class Campaign:
         self._cases += split_on_count(root_case(self._bench))
         costs = PseudoCosts(program.column_count)
         if self._settings.heuristics:
-            random = np.random.default_rng(self._settings.seed)
-            steps = Subtrees(self._cases, costs, random).steps()
-            charged = self._proof.charged - min(self._proof.spent, HEAD_START)
-            self._activities.append(Activity(steps, 1.0, fades=True, charged=charged))
+            self._add_subtrees(
+                Subtrees(self._cases, costs, np.random.default_rng(self._settings.seed))
+            )
         yield
         yield from deepen(self._cases, costs, record)
+
+    def _add_subtrees(self, subtrees: Subtrees) -> None:
+        def steps() -> Iterator[None]:
+            for _ in subtrees.steps():
+                activity.fades = subtrees.moves > 0  # the first dive may be long, but it pays
+                yield
+
+        activity = Activity(steps(), 1.0)
+        activity.charged = self._proof.charged - min(self._proof.spent, HEAD_START)
+        self._activities.append(activity)
 
     def _use_lps(self) -> Iterator[float]:
         seconds = FIRST_TURN

@@ -102,7 +102,7 @@ def _surest_variables(level: Level, random: np.random.Generator, noise: float) -
         return
     columns, goal, sureness = free[is_used], goal[is_used], (1 + mean - goal)[is_used]
     order = np.argsort(-sureness - noise * random.random(len(columns)), kind="stable")
-    size = max(1, int(BATCH * sureness.sum()))
+    size = max(1, int(BATCH * max(sureness.sum(), len(columns) / 2)))
     for count in dict.fromkeys([size, max(1, size // 4), 1]):
         chosen = order[:count]
         yield Fixing(columns[chosen], goal[chosen], box.upper[columns[chosen]])
