@@ -72,14 +72,14 @@ def test_bad_input_exits_2_and_writes_nothing(telenet, arguments, message):
 
 
 def test_ctrl_c_in_the_tree_writes_the_best_so_far(tmp_path):
-    correlated_assignment(15, 120).write(str(tmp_path / "big.lp"))
-    command = [*TELENET, "solve", "big.lp", "--branch", "--output", "r.json"]
+    correlated_assignment(20, 200).write(str(tmp_path / "big.lp"))
+    command = [*TELENET, "solve", "big.lp", "--branch", "--time-limit", "60", "--output", "r.json"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with subprocess.Popen(command, cwd=tmp_path, **pipes) as child:
-        next(line for line in child.stderr if "lagrangian dive" in line)
+        next(line for line in child.stderr if "%" in line and line.split()[1] != "0")  # a node
         child.send_signal(signal.SIGINT)
         assert "Traceback" not in child.communicate()[1]
     result = json.loads((tmp_path / "r.json").read_text())
     assert (child.returncode, result["stop_reason"]) == (130, "interrupted")
     assert result["bound"] <= result["objective"]
-    assert sum(result["variables"].values()) == 120
+    assert sum(result["variables"].values()) == 200

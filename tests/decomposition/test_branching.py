@@ -69,7 +69,7 @@ def test_a_tree_that_outgrows_its_memory_goes_depth_first(hard, monkeypatch):
 def test_the_bound_holds_at_an_evaluation_limit(hard, calls):
     model, optimum = hard
     with tree_alone():
-        result = tn.solve(model.clone(), branch=True, max_evaluations=calls)
+        result = tn.solve(model.clone(), branch=True, heuristics=False, max_evaluations=calls)
     assert result.stop_reason == "evaluation_limit"
     assert result.evaluations <= calls + 1
     assert result.bound <= optimum <= (result.objective or optimum)

@@ -13,6 +13,7 @@ from pyomo_telenet.decomposition.heuristics.diving import Diver
 from pyomo_telenet.decomposition.heuristics.integer_master import integer_master
 from pyomo_telenet.decomposition.heuristics.merging import merge_equal_variables
 from pyomo_telenet.decomposition.heuristics.repair import repair
+from pyomo_telenet.decomposition.heuristics.toolbox import Toolbox
 from pyomo_telenet.decomposition.partition import partition
 from pyomo_telenet.decomposition.record import HISTORY_LENGTH, Record
 from pyomo_telenet.decomposition.settings import Settings
@@ -116,18 +117,19 @@ def test_the_integer_master_combines_solutions_from_different_calls(model):
 
 
 def test_dives_and_small_trees_find_good_points_without_branching(monkeypatch):
-    monkeypatch.setattr(search, "FIRST_LOOK", 10**9)  # or a repair would get there first
-    model, finders = correlated_assignment(6, 60), set()
+    for name in "dive", "repair", "choose_solutions", "walk":  # so that they get no help
+        monkeypatch.setattr(Toolbox, name, lambda *_: True)
+    model = correlated_assignment(8, 80)
 
-    def until_a_tree_has_had_its_say(progress):
-        finders.add(progress.found_by)
-        return progress.gap is not None and progress.gap < 0.004
+    def is_near(progress):
+        return progress.gap is not None and progress.gap < 0.005
 
-    result = tn.solve(model, callback=until_a_tree_has_had_its_say)
-    assert result.gap < 0.004
-    assert finders & {"lagrangian dive", "neighbourhood"}
+    result = tn.solve(solved := model.clone(), callback=is_near)
+    assert is_near(result)
     assert result.nodes == 0
-    assert_feasible(model)
+    assert_feasible(solved)
+    monkeypatch.setattr(search, "LEAST_FOR_TREES", 10**9)
+    assert not is_near(tn.solve(model))
 
 
 def record_of(block, **settings):
