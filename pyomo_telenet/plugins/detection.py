@@ -64,10 +64,11 @@ class Candidate:
 
 def detect(model: Any) -> list[Candidate]:
     """List the ways to split a model, best first, whatever its tags say. It changes nothing."""
-    return candidates(read_matrix_form(model), Clock())
+    form = read_matrix_form(model)
+    return [_candidate(form, each) for each in _ranked_splits(form, Clock())]
 
 
-def candidates(form: MatrixForm, clock: Clock) -> list[Candidate]:
+def _ranked_splits(form: MatrixForm, clock: Clock) -> list[Scored]:
     program = form.program
     if not (program.row_count and program.column_count):
         return []
@@ -78,7 +79,7 @@ def candidates(form: MatrixForm, clock: Clock) -> list[Candidate]:
         _by_indices(form),
         from_the_matrix(program),
     )
-    return [_candidate(form, each) for each in ranked(program, proposals, clock)]
+    return ranked(program, proposals, clock)
 
 
 class Choice(NamedTuple):
@@ -89,8 +90,9 @@ class Choice(NamedTuple):
 
 def choose(form: MatrixForm, clock: Clock) -> Choice:
     """The best way to split the model, and a note that says what it is."""
-    found = candidates(form, clock.allowance(TIME_SHARE * clock.limit))
-    if found and (best := found[0]).score >= USEFUL_SCORE:
+    found = _ranked_splits(form, clock.allowance(TIME_SHARE * clock.limit))
+    if found and found[0].score >= USEFUL_SCORE:
+        best = _candidate(form, found[0])
         return Choice(best.coupling, best.blocks or [], _note(best))
     program = form.program
     note = "No block structure was found, so decomposing will not help this model."
@@ -191,11 +193,12 @@ def _by_indices(form: MatrixForm) -> Iterator[Proposal]:
             places[frozenset(values)].setdefault(component, list(values))
     sizes = {key: sum(map(len, users.values())) for key, users in places.items() if len(key) > 1}
     for key in sorted(sizes, key=lambda key: -sizes[key])[:MOST_INDEX_SETS]:
+        if sizes[key] <= len(key):  # each row would be a block
+            continue
         labels: list[Any] = [None] * len(form.rows)
         for component, own in places[key].items():
             for number, value in zip(members[component], own, strict=True):
                 labels[number] = (value,)
-        if sizes[key] > len(key):  # or each row would be a block
-            names = list(dict.fromkeys(map(family_name, places[key])))
-            text = f"an index of {', '.join(names[:4])}"
-            yield by_groups(form.program, _numbered(labels)[1], "indices", text)
+        names = list(dict.fromkeys(map(family_name, places[key])))
+        text = f"an index of {', '.join(names[:4])}"
+        yield by_groups(form.program, _numbered(labels)[1], "indices", text)

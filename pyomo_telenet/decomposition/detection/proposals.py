@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import block_array, csr_array
 
+from pyomo_telenet.blocks.kernels.kernel import entry_rows
 from pyomo_telenet.common.arrays import Indices
 from pyomo_telenet.common.program import LinearProgram
 from pyomo_telenet.decomposition.partition import partition
@@ -70,7 +71,7 @@ def from_the_matrix(program: LinearProgram) -> Iterator[Proposal]:
 def _row_classes(program: LinearProgram, *, by_length: bool) -> Classes:
     """Rows of one sense, with coefficients and variables of the same kinds."""
     matrix, lengths = program.matrix, np.diff(program.matrix.indptr)
-    row = np.repeat(np.arange(program.row_count), lengths)
+    row = entry_rows(program)
 
     def has(entries: np.ndarray) -> np.ndarray:
         return np.bincount(row, entries, program.row_count) > 0
@@ -117,10 +118,11 @@ def _by_graph(program: LinearProgram) -> Iterator[Proposal]:
     edges = csr_array((weights, matrix.indices, matrix.indptr), shape=matrix.shape)
     graph = block_array([[None, edges], [edges.T, None]], format="csr")
     adjacency = pymetis.CSRAdjacency(graph.indptr.tolist(), graph.indices.tolist())
-    row = np.repeat(np.arange(program.row_count), lengths)
+    row = entry_rows(program)
+    edge_weights = graph.data.tolist()
     for count in (count for count in GRAPH_PARTS if 3 * count <= program.row_count):
         options = pymetis.Options(seed=1, ufactor=300)
-        cut = pymetis.part_graph(count, adjacency, eweights=graph.data.tolist(), options=options)
+        cut = pymetis.part_graph(count, adjacency, eweights=edge_weights, options=options)
         part = np.array(cut.vertex_part)[program.row_count + matrix.indices]
         is_cut = np.bincount(row, part != part[matrix.indptr[row]], program.row_count) > 0
         if is_cut.mean() <= LARGEST_BORDER:

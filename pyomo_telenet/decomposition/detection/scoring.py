@@ -1,9 +1,7 @@
 """Score ways to split a program: by their shape, and by a short trial where that leaves doubt.
 
-    score = sqrt(entries kept in blocks) * (1 - sum of squared block shares) * promise * gain
-
-A block's promise is high if it is quick to solve, and low if its LP already has whole vertices,
-since such blocks cannot lift the bound above the LP's.
+docs/how-it-works.md lists the score's factors. A block's promise is high if it is quick to solve,
+and low if its LP already has whole vertices: such blocks cannot lift the bound above the LP's.
 """
 
 import math

@@ -7,6 +7,7 @@ import math
 
 import numpy as np
 
+from pyomo_telenet.blocks.kernels.kernel import entry_rows
 from pyomo_telenet.common.arrays import Mask, Vector
 from pyomo_telenet.common.program import LinearProgram
 from pyomo_telenet.decomposition.tree.bench import Bench
@@ -110,7 +111,7 @@ def split_on_count(case: Case) -> list[Case]:
 def _switches(program: LinearProgram) -> Mask:
     """The binaries with a cost that a row needs to be 1 before several others can be used."""
     matrix, lengths = program.matrix, np.diff(program.matrix.indptr)
-    row = np.repeat(np.arange(program.row_count), lengths)
+    row = entry_rows(program)
     found = np.zeros(program.column_count, dtype=bool)
     for sign, side in (1, program.row_upper), (-1, program.row_lower):
         opens = sign * matrix.data < 0

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from pyomo_telenet.blocks.kernels.kernel import Sweep
+from pyomo_telenet.blocks.kernels.kernel import Sweep, entry_rows
 from pyomo_telenet.common.arrays import Indices, Mask, Vector
 from pyomo_telenet.decomposition.tree.box import Box, Estimate
 from pyomo_telenet.decomposition.tree.region import Region
@@ -132,7 +132,7 @@ def _choice_rows(region: Region) -> tuple[csr_array, Mask]:
     """The coupling rows that allow one of some binaries, each of another block; which need one."""
     rows = region.lagrangian.coupling
     matrix, lengths = rows.matrix, np.diff(rows.matrix.indptr)
-    row = np.repeat(np.arange(rows.row_count), lengths)
+    row = entry_rows(rows)
     is_binary = rows.integer & (rows.lower == 0) & (rows.upper == 1)
     fitting = np.bincount(row, is_binary[matrix.indices] & (matrix.data == 1), rows.row_count)
     count = max(1, region.partition.block_count)

@@ -9,6 +9,7 @@ from typing import Self
 import numpy as np
 
 from pyomo_telenet.blocks.block_set import BlockSet
+from pyomo_telenet.blocks.kernels.kernel import entry_rows
 from pyomo_telenet.common.arrays import Indices, Mask, Vector
 from pyomo_telenet.common.program import LinearProgram
 from pyomo_telenet.decomposition.lagrangian import Evaluation, Lagrangian
@@ -112,7 +113,7 @@ def shrunk(program: LinearProgram, box: Box) -> tuple[LinearProgram, Indices, In
     """
     lower, upper = box
     matrix, free = program.matrix, lower < upper
-    entry_row = np.repeat(np.arange(program.row_count), np.diff(matrix.indptr))
+    entry_row = entry_rows(program)
     ends = matrix.data * lower[matrix.indices], matrix.data * upper[matrix.indices]
     least = np.bincount(entry_row, np.minimum(*ends), program.row_count)
     most = np.bincount(entry_row, np.maximum(*ends), program.row_count)
