@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from pyomo_telenet.common.errors import (
+    CheckpointError,
     InfeasibleError,
     ModelError,
     NetworkError,
@@ -17,10 +18,9 @@ from pyomo_telenet.common.errors import (
     PlanError,
     TelenetError,
 )
-from pyomo_telenet.common.importing import import_scipy_alone
+from pyomo_telenet.common.importing import import_scipy_alone, is_worker
 from pyomo_telenet.common.stopping import StopReason
 from pyomo_telenet.common.version import VERSION
-from pyomo_telenet.plugins.registration import register
 
 __version__ = VERSION
 
@@ -28,6 +28,7 @@ __all__ = [
     "BlockProblem",
     "BlockSolution",
     "Candidate",
+    "CheckpointError",
     "HeuristicCall",
     "InfeasibleError",
     "ModelError",
@@ -114,4 +115,7 @@ else:
         return [*__all__, "__version__"]
 
 
-register()
+if not is_worker():  # without Pyomo a worker starts in a third of the time
+    from pyomo_telenet.plugins.registration import register
+
+    register()

@@ -1,19 +1,19 @@
-"""All the blocks of a relaxation, solved in this process for one cost vector."""
+"""All the blocks of a relaxation, solved for one cost vector."""
 
 import logging
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from pyomo_telenet.blocks.guard import BlockAnswer, GuardedBlock
+from pyomo_telenet.blocks.guard import BlockAnswer
 from pyomo_telenet.blocks.kernels.batches import Match, batches_of
 from pyomo_telenet.blocks.kernels.kernel import Sweep, starts_of
+from pyomo_telenet.blocks.loaded import Order
 from pyomo_telenet.blocks.parts import Part, twin_sources
+from pyomo_telenet.blocks.placement import Placement, Solvers
 from pyomo_telenet.blocks.singletons import Singletons
-from pyomo_telenet.blocks.solver import Loader
 from pyomo_telenet.common.arrays import Indices, Mask, Vector
 from pyomo_telenet.common.program import LinearProgram
 from pyomo_telenet.common.stopping import Clock
@@ -57,13 +57,13 @@ class BlockSet:
         program: LinearProgram,
         blocks: Blocks,
         singletons: Part,
-        loaders: Sequence[Loader],
+        solvers: Solvers,
         clock: Clock,
     ) -> None:
         self.singletons = Singletons(program.part(*singletons))
         self.work = 0.0  # a rough count of seconds that does not depend on the machine
         self._singleton_columns = singletons.columns
-        self._blocks, self._loaders, self._clock = blocks, loaders, clock
+        self._blocks, self._placement = blocks, Placement(blocks.programs, solvers, clock)
         self._columns = [part.columns for part in blocks.parts]
         count = len(self._columns)
         self._order = np.concatenate([*self._columns, np.zeros(0, dtype=np.intp)])
@@ -73,8 +73,7 @@ class BlockSet:
         self._batches = batches_of(blocks.matches, self._columns, clock)
         self.has_kernel = np.array([found is not None for found in blocks.matches], dtype=bool)
         self._declines = np.where(self.has_kernel, 0, MOST_DECLINES)
-        self._guarded: dict[int, GuardedBlock] = {}
-        self.failures: dict[int, str] = {}  # the first of each block, once it is unloaded
+        self._with_rays: set[int] = set()
 
         self._cost = np.full(len(self._order), np.nan)
         self._lower, self._upper = program.lower.copy(), program.upper.copy()
@@ -85,12 +84,15 @@ class BlockSet:
         self._time_given = np.zeros(count)  # infinite once an answer is final
         self._time_needed = np.zeros(count)  # to find any point
 
+    @property
+    def failures(self) -> dict[int, str]:
+        return self._placement.failures
+
     def close(self, *, warn: bool = True) -> None:
-        for number in list(self._guarded):
-            self._unload(number)
+        self._placement.close()
         if warn and self.failures:
             logger.warning(
-                "The block solver failed on %d of %d blocks, and another took over. Block %d: %s.",
+                "The block solver failed on %d of %d blocks, which were tried again. Block %d: %s.",
                 *(len(self.failures), len(self._columns), *next(iter(self.failures.items()))),
             )
 
@@ -105,8 +107,7 @@ class BlockSet:
             changed |= self.twin != before
         self._time_given[changed], self._has_point[changed] = 0.0, False
         self._declines[changed & self.has_kernel] = 0
-        for number in [number for number in self._guarded if changed[number]]:
-            self._unload(number)
+        self._drop_rays(changed)
 
     def minimize(self, cost: Vector, patience: Patience) -> Minimum:
         ordered = cost[self._order]
@@ -115,8 +116,8 @@ class BlockSet:
         due = self._is_first & (self._time_given < patience.seconds)
         if self._batches:
             self._solve_by_kernels(cost, due)
-        for number in np.flatnonzero(due).tolist():
-            self._keep(number, self._solve(number, cost[self._columns[number]], patience))
+        if due.any():
+            self._solve_by_solvers(cost, np.flatnonzero(due).tolist(), patience)
         self.work += 2e-4 + 3e-8 * len(cost)
 
         alone = self.singletons.solve(cost[self._singleton_columns])
@@ -153,30 +154,32 @@ class BlockSet:
         self._declines += left
         due[solved], self._declines[solved] = False, 0
         self._time_given[solved], self._has_point[solved] = math.inf, True
-        for number in self._guarded:  # it may have left a ray in a block that is now bounded
-            if solved[number]:
-                self._ray[self._columns[number]] = 0.0
+        self._drop_rays(solved)
 
-    def _solve(self, number: int, cost: Vector, patience: Patience) -> BlockAnswer:
-        program, columns = self._blocks.programs[number], self._columns[number]
-        if number not in self._guarded:
-            program = replace(program, lower=self._lower[columns], upper=self._upper[columns])
-            self._guarded[number] = GuardedBlock(number, program, self._loaders, self._clock)
-        seconds = max(patience.seconds, float(self._time_needed[number]))
-        while (answer := self._guarded[number].solve(cost, seconds)).is_blind:
-            if seconds >= patience.most_seconds:
-                break
-            seconds = self._time_needed[number] = min(4 * seconds, patience.most_seconds)
-        self._time_given[number] = math.inf if answer.is_final else seconds
-        self.work += 2e-4 + 1e-6 * program.matrix.nnz + 1e-5 * np.count_nonzero(program.integer)
-        return answer
+    def _solve_by_solvers(self, cost: Vector, numbers: list[int], patience: Patience) -> None:
+        orders = {}
+        for number in numbers:
+            program, columns = self._blocks.programs[number], self._columns[number]
+            seconds = max(patience.seconds, float(self._time_needed[number]))
+            bounds = self._lower[columns], self._upper[columns]
+            orders[number] = Order(number, cost[columns], *bounds, seconds)
+            self.work += 2e-4 + 1e-6 * program.matrix.nnz + 1e-5 * np.count_nonzero(program.integer)
+        while orders:
+            for number, answer in self._placement.solve(orders).items():
+                order = orders.pop(number)
+                self._keep(number, answer)
+                self._time_given[number] = math.inf if answer.is_final else order.seconds
+                if answer.is_blind and order.seconds < patience.most_seconds:
+                    longer = min(4 * order.seconds, patience.most_seconds)
+                    orders[number], self._time_needed[number] = (
+                        order._replace(seconds=longer),
+                        longer,
+                    )
 
-    def _unload(self, number: int) -> None:
-        block = self._guarded.pop(number)
-        block.close()
-        self._ray[self._columns[number]] = 0.0
-        if block.failure:
-            self.failures.setdefault(number, block.failure)
+    def _drop_rays(self, blocks: Mask) -> None:
+        for number in [number for number in self._with_rays if blocks[number]]:
+            self._ray[self._columns[number]] = 0.0
+            self._with_rays.remove(number)
 
     def _any_by_block(self, ordered: Mask) -> Mask:
         return np.logical_or.reduceat(ordered, self._starts) if len(ordered) else ordered
@@ -197,6 +200,8 @@ class BlockSet:
         columns = self._columns[number]
         self._bounds[number] = answer.bound
         self._ray[columns] = 0.0 if answer.ray is None else answer.ray
+        if answer.ray is not None:
+            self._with_rays.add(number)
         if answer.point is not None:
             self._point[columns], self._has_point[number] = answer.point, True
 

@@ -14,6 +14,8 @@ from pyomo_telenet.common.errors import OptionError
 from pyomo_telenet.common.highs import check_options
 from pyomo_telenet.common.program import LinearProgram
 from pyomo_telenet.common.stopping import Clock
+from pyomo_telenet.workers.serving import CLOCK
+from pyomo_telenet.workers.worker import Resident
 
 BUILT_IN = ("auto", "glpk", "highs")
 
@@ -33,6 +35,15 @@ def solver_line(choice: str | Loader, options: Mapping[str, Any], clock: Clock) 
     if options:
         raise OptionError("block_solver_options needs a block_solver by name, such as 'glpk'.")
     return [automatic, highs]
+
+
+def resident_line(choice: str | Resident, options: Mapping[str, Any]) -> Resident:
+    """`solver_line` in each worker."""
+    return Resident(_line_in_a_worker, choice, dict(options))
+
+
+def _line_in_a_worker(choice: str | Loader, options: Mapping[str, Any]) -> list[Loader]:
+    return solver_line(choice, options, CLOCK)
 
 
 def general_loader(load: Callable[[LinearProgram], BlockSolver]) -> Loader:

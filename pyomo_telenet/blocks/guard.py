@@ -39,6 +39,7 @@ class GuardedBlock:
     ) -> None:
         self.program = program
         self.failure: str | None = None
+        self.is_last_resort = False  # leave out all solvers but the last
         self._number = number
         self._loaders = loaders
         self._solvers: dict[int, BlockSolver] = {}
@@ -92,22 +93,31 @@ class GuardedBlock:
         return BlockSolution(point=None if first is None else first.point, bound=bound)
 
     def _sound_solutions(self, cost: Vector, time_limit: float) -> Iterator[BlockSolution]:
-        for rank, load in enumerate(self._loaders):
-            if not (seconds := min(time_limit, self._clock.remaining)):
-                return
-            try:
-                if rank not in self._solvers:
-                    self._solvers[rank] = load(self._number, self.program)
-                if (solution := self._solvers[rank].solve(cost, seconds)) is None:
+        """A solver that fails from an earlier solve's basis is loaded again, for a second try."""
+        for rank in range(len(self._loaders))[-1 if self.is_last_resort else 0 :]:
+            for _ in range(1 + (rank in self._solvers)):
+                if not (seconds := min(time_limit, self._clock.remaining)):
+                    return
+                try:
+                    solution = self._sound_solution(rank, cost, seconds)
+                except BlockFailure as failure:
+                    logger.debug("Block %d: %s.", self._number, failure)
+                    self.failure = self.failure or str(failure)
+                    if rank in self._solvers:
+                        self._solvers.pop(rank).close()
                     continue
-                self._keep_if_better(solution.point, cost)
-                if self._is_refuted(solution, cost):
-                    raise BlockFailure("the solver's bound is above the cost of a feasible point")
-            except BlockFailure as failure:
-                logger.debug("Block %d: %s.", self._number, failure)
-                self.failure = self.failure or str(failure)
-            else:
-                yield solution
+                if solution is not None:
+                    yield solution
+                break
+
+    def _sound_solution(self, rank: int, cost: Vector, seconds: float) -> BlockSolution | None:
+        if rank not in self._solvers:
+            self._solvers[rank] = self._loaders[rank](self._number, self.program)
+        if (solution := self._solvers[rank].solve(cost, seconds)) is not None:
+            self._keep_if_better(solution.point, cost)
+            if self._is_refuted(solution, cost):
+                raise BlockFailure("the solver's bound is above the cost of a feasible point")
+        return solution
 
     def _keep_if_better(self, point: Vector | None, cost: Vector) -> None:
         if point is not None:

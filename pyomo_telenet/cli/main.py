@@ -15,6 +15,7 @@ from pyomo_telenet.common.version import VERSION
 
 _EXIT_CODES = """exit codes: 0 with an answer; 1 if there is none (none exists, none was found in
 time, the model is unbounded, or a plan is faulty); 2 for bad input; 130 after Ctrl-C"""
+_CHECKPOINT = "save the run there as it goes; if the file exists, go on from it"
 
 
 def command_line() -> int:
@@ -49,6 +50,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return Exit.answer
 
 
+def _workers(text: str) -> int | str:
+    return int(text) if text.isdecimal() else text
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="telenet",
@@ -70,7 +75,8 @@ def _parser() -> argparse.ArgumentParser:
         ("--start", str, "PLAN.json", "an earlier plan to start from"),
         ("--seed", int, "N", "for the random choices (default: 0)"),
         ("--max-iterations", int, "N", "limit the work instead of the time, to repeat a run"),
-        ("--workers", int, "N", "threads (default: 2, or 1 on one core)"),
+        ("--workers", _workers, "N", "threads (default: 2), or a Dask scheduler's address"),
+        ("--checkpoint", str, "FILE", _CHECKPOINT),
     ]:
         plan.add_argument(flag, type=kind, metavar=name, help=text)
     plan.set_defaults(seed=0, rel_gap=0.0)
@@ -90,7 +96,8 @@ def _parser() -> argparse.ArgumentParser:
         ("--time-limit", "S", "seconds, without reading the file or compiling (default: none)"),
         ("--rel-gap", "G", "stop at this gap, such as 0.01 for 1%%"),
         ("--seed", "N", "for the random choices (default: 0)"),
-        ("--workers", "N", "only 1 is supported"),
+        ("--workers", "N", "processes (default: 1), or a Dask scheduler's address"),
+        ("--checkpoint", "FILE", _CHECKPOINT),
     ]:
         solve.add_argument(flag, metavar=name, help=text)
 

@@ -1,23 +1,26 @@
 """Refuse an output file before the work is done, not after."""
 
-import tempfile
+from argparse import Namespace
+from itertools import combinations
 from pathlib import Path
 
 from pyomo_telenet.common.errors import OptionError
+from pyomo_telenet.common.files import check_writable
 
 
 def check_output(path: str, *inputs: str, is_json: bool = True) -> None:
     target = Path(path)
     if is_json and target.suffix.lower() in (".xlsx", ".csv", ".html", ".yaml", ".yml"):
         raise OptionError(f"{path}: this is written as JSON. Give it a name that ends in .json.")
-    try:
-        if target.is_dir():
-            raise OptionError(f"{path}: cannot be written: it is a folder.")
-        if target.exists() and any(
-            Path(each).exists() and target.samefile(each) for each in inputs
-        ):
-            raise OptionError(f"{path}: it is an input file, which is never overwritten.")
-        if target.is_file() or not target.exists():
-            tempfile.TemporaryFile(dir=target.resolve().parent).close()
-    except OSError as cause:
-        raise OptionError(f"{path}: cannot be written: {cause.strerror}.") from cause
+    check_writable(path, OptionError)
+    if target.exists() and any(Path(each).exists() and target.samefile(each) for each in inputs):
+        raise OptionError(f"{path}: it is an input file, which is never overwritten.")
+
+
+def check_distinct(options: Namespace, *names: str) -> None:
+    """Refuse two options that name one file."""
+    paths = {name: getattr(options, name) for name in names}
+    given = [(name, Path(path).resolve()) for name, path in paths.items() if path is not None]
+    for (first, one), (second, other) in combinations(given, 2):
+        if one == other:
+            raise OptionError(f"--{first} and --{second} name the same file.".replace("_", "-"))

@@ -2,17 +2,20 @@
 
 from argparse import Namespace
 
+import networkx as nx
+
 from pyomo_telenet.cli.display import progress_display
 from pyomo_telenet.cli.exits import Exit
-from pyomo_telenet.cli.outputs import check_output
+from pyomo_telenet.cli.outputs import check_distinct, check_output
 from pyomo_telenet.common.errors import OptionError, PlanError
 from pyomo_telenet.common.importing import import_scipy_alone
-from pyomo_telenet.common.stopping import StopReason
+from pyomo_telenet.common.stopping import StopReason, deferring_sigterm
+from pyomo_telenet.network.plan import Plan
 from pyomo_telenet.network.plan_file import read_plan
 from pyomo_telenet.network.planner.settings import Settings
 from pyomo_telenet.network.reading import read_network
 
-_SETTINGS = "time_limit", "max_iterations", "rel_gap", "seed", "workers"
+_SETTINGS = "time_limit", "max_iterations", "rel_gap", "seed", "workers", "checkpoint"
 
 
 def run(options: Namespace) -> Exit:
@@ -25,7 +28,12 @@ def run(options: Namespace) -> Exit:
     start = None if options.start is None else read_plan(options.start)
     if options.output is not None:
         check_output(options.output, options.network)
+    check_distinct(options, "output", "checkpoint")
+    with deferring_sigterm(options.checkpoint is not None):  # so that the plan is written too
+        return _plan(graph, settings, start, options)
 
+
+def _plan(graph: nx.Graph, settings: Settings, start: Plan | None, options: Namespace) -> Exit:
     import_scipy_alone()  # only now, so that bad input is reported at once
     from pyomo_telenet.network.planner.planning import run_planner
 

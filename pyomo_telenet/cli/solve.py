@@ -5,17 +5,16 @@ import sys
 from argparse import Namespace
 from contextlib import redirect_stdout
 from functools import partial
-from pathlib import Path
 
 from pyomo_telenet.cli.exits import Exit
-from pyomo_telenet.cli.outputs import check_output
+from pyomo_telenet.cli.outputs import check_distinct, check_output
 from pyomo_telenet.common.errors import OptionError
 from pyomo_telenet.common.files import write_whole
 from pyomo_telenet.common.importing import import_scipy_alone
-from pyomo_telenet.common.stopping import StopReason
+from pyomo_telenet.common.stopping import StopReason, deferring_sigterm
 from pyomo_telenet.plugins.options import Options
 
-_OPTIONS = "branch", "method", "time_limit", "rel_gap", "seed", "workers"
+_OPTIONS = "branch", "method", "time_limit", "rel_gap", "seed", "workers", "checkpoint"
 _ADVICE = "To choose, give --dec; --write-dec writes this choice as a file to edit."
 
 
@@ -34,12 +33,12 @@ def run(options: Namespace) -> Exit:
         check_output(options.output, *inputs)
     if options.write_dec is not None:
         check_output(options.write_dec, *inputs, is_json=False)
-        if (
-            options.output is not None
-            and Path(options.output).resolve() == Path(options.write_dec).resolve()
-        ):
-            raise OptionError("--output and --write-dec name the same file.")
+    check_distinct(options, "output", "write_dec", "checkpoint")
+    with deferring_sigterm(options.checkpoint is not None):  # so that the result is written too
+        return _solve(settings, options)
 
+
+def _solve(settings: Options, options: Namespace) -> Exit:
     import_scipy_alone()  # only now, so that bad options are reported at once
     from pyomo_telenet.plugins import solving
     from pyomo_telenet.plugins.files.dec_writing import write_split

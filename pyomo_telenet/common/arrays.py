@@ -1,8 +1,12 @@
 """Names for the kinds of array that pass between layers."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
 Vector = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
+# What a checkpoint can hold: numbers, text and arrays, in lists and mappings of any depth.
+State = dict[str, Any]

@@ -22,6 +22,10 @@ class OracleError(TelenetError):
     """A user's oracle or block solver gave an answer that cannot be right."""
 
 
+class CheckpointError(TelenetError):
+    """A checkpoint cannot be written, or the file that is there cannot be resumed from."""
+
+
 class NetworkError(TelenetError):
     """A network file or graph is broken."""
 

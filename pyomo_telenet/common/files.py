@@ -3,10 +3,13 @@
 import json
 import os
 import secrets
+import tempfile
+import zlib
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from pyomo_telenet.common.errors import TelenetError
 
@@ -51,15 +54,22 @@ def json_by_rows(content: Mapping[str, Any]) -> str:
 
 
 def write_whole(path: FilePath, text: str) -> None:
+    with replacing(path) as file:
+        file.write(text.encode("utf-8"))
+
+
+@contextmanager
+def replacing(path: FilePath) -> Iterator[IO[bytes]]:
     """Write beside the target and rename, so that a failure leaves an older file as it was."""
     target = Path(path).resolve()
     if target.exists() and not target.is_file():  # a device or a pipe must not be replaced
-        target.write_text(text, encoding="utf-8")
+        with target.open("wb") as file:
+            yield file
         return
-    draft = target.with_name(f".{secrets.token_hex(6)}.tmp")
+    draft = target.with_name(f"{_draft_prefix(target)}{secrets.token_hex(6)}.tmp")
     try:
-        with draft.open("x", encoding="utf-8") as file:
-            file.write(text)
+        with draft.open("xb") as file:
+            yield file
             file.flush()
             os.fsync(file.fileno())
         if target.exists():
@@ -67,3 +77,25 @@ def write_whole(path: FilePath, text: str) -> None:
         draft.replace(target)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def remove_drafts(path: FilePath) -> None:
+    """Those that `replacing` left when its process was killed."""
+    target = Path(path).resolve()
+    for draft in target.parent.glob(f"{_draft_prefix(target)}*.tmp"):
+        draft.unlink(missing_ok=True)
+
+
+def check_writable(path: FilePath, error: type[TelenetError]) -> None:
+    target = Path(path)
+    try:
+        if target.is_dir():
+            raise error(f"{path}: cannot be written: it is a folder.")
+        if target.is_file() or not target.exists():
+            tempfile.TemporaryFile(dir=target.resolve().parent).close()
+    except OSError as cause:
+        raise error(f"{path}: cannot be written: {cause.strerror}.") from cause
+
+
+def _draft_prefix(target: Path) -> str:
+    return f".{zlib.crc32(os.fsencode(target.name)):08x}-"

@@ -1,8 +1,14 @@
-"""Import scipy without the parts that nothing here needs."""
+"""Import no more than a process needs."""
 
 import sys
 from importlib.machinery import PathFinder
 from importlib.util import module_from_spec
+
+WORKER_FLAG = "telenet_worker"  # an -X option of the interpreter, so its children lack it
+
+
+def is_worker() -> bool:
+    return WORKER_FLAG in sys._xoptions
 
 
 def import_scipy_alone() -> None:

@@ -8,6 +8,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import StrEnum, auto
 
+SIGTERM_CODE = 128 + signal.SIGTERM
+
+_terminated = threading.Event()
+
 
 class StopReason(StrEnum):
     """Why a run ended. What it found is a separate matter."""
@@ -22,7 +26,7 @@ class StopReason(StrEnum):
     callback = auto()
     """The callback asked for it."""
     interrupted = auto()
-    """Ctrl-C."""
+    """Ctrl-C, or SIGTERM in a run with a checkpoint."""
     infeasible = auto()
     """The model was shown to have no feasible point."""
     unbounded = auto()
@@ -58,7 +62,7 @@ class Clock:
 
     @property
     def interrupted(self) -> bool:
-        return self._ctrl_c.is_set()
+        return self._ctrl_c.is_set() or _terminated.is_set()
 
     @property
     def elapsed(self) -> float:
@@ -90,15 +94,12 @@ class Clock:
 
         A second one raises KeyboardInterrupt. A program's own handler is left in charge.
         """
-        if (
-            threading.current_thread() is not threading.main_thread()
-            or signal.getsignal(signal.SIGINT) is not signal.default_int_handler
-        ):
+        if not _may_handle(signal.SIGINT, signal.default_int_handler):
             yield
             return
 
         def note_interrupt(*_: object) -> None:
-            if self.interrupted:
+            if self._ctrl_c.is_set():
                 raise KeyboardInterrupt
             self._ctrl_c.set()
 
@@ -107,3 +108,29 @@ class Clock:
             yield
         finally:
             signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@contextmanager
+def deferring_sigterm(is_wanted: bool = True) -> Iterator[None]:
+    """Let SIGTERM stop every clock, and end the program on leaving. A second ends it at once."""
+    if not (is_wanted and _may_handle(signal.SIGTERM, signal.SIG_DFL)):
+        yield
+        return
+
+    def note_signal(*_: object) -> None:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        _terminated.set()
+
+    signal.signal(signal.SIGTERM, note_signal)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        if _terminated.is_set():
+            _terminated.clear()
+            raise SystemExit(SIGTERM_CODE)
+
+
+def _may_handle(number: signal.Signals, default: object) -> bool:
+    is_main = threading.current_thread() is threading.main_thread()
+    return is_main and signal.getsignal(number) is default

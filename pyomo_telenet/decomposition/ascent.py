@@ -6,7 +6,7 @@ from enum import Enum, auto
 
 import numpy as np
 
-from pyomo_telenet.common.arrays import Vector
+from pyomo_telenet.common.arrays import State, Vector
 from pyomo_telenet.common.stopping import Clock, Stop, StopReason
 from pyomo_telenet.decomposition.evaluator import Evaluator
 from pyomo_telenet.decomposition.lagrangian import Evaluation, Lagrangian
@@ -14,7 +14,7 @@ from pyomo_telenet.decomposition.master import Combination
 from pyomo_telenet.decomposition.primal import AFFORDABLE_WORK, PrimalView
 from pyomo_telenet.decomposition.record import Record
 from pyomo_telenet.decomposition.settings import Settings
-from pyomo_telenet.dual.method import Peak, Start, Stepper, norm
+from pyomo_telenet.dual.method import Memory, Peak, Start, Stepper, norm
 
 # The stop test is run after this many calls, or this share of those so far if that is more,
 # provided that its work stays below a share of the oracle's: a small one on the way to a target.
@@ -53,15 +53,31 @@ class Ascent:
         # A loose rel_gap is for the gap to a point, which a loose dual might fail to close.
         self._tolerance = min(settings.rel_gap, 1e-6) if settings.heuristics else settings.rel_gap
         self._test_work = 0.0
+        self._memory = Memory()
+
+    def state(self) -> State:
+        return {
+            "method": self._memory.state(),
+            "block_seconds": self._evaluator.first_seconds,
+            "solutions": self._master.pool.state(),
+        }
+
+    def restore(self, state: State) -> None:
+        self._memory = Memory(state["method"])
+        if self._settings.block_time_limit is None:
+            self._evaluator.first_seconds = state["block_seconds"]
+        self._master.pool.restore(state["solutions"])
+        self._master.admit()
 
     def steps(self, candidates: Sequence[Vector]) -> Generator[None, None, StopReason]:
         """Return why the dual has ended. A limit or a closed gap raises `Stop` instead."""
         try:
             evaluation = max(map(self._evaluator.evaluate, candidates), key=lambda e: e.value)
             yield
-            if len(evaluation.multipliers) and (yield from self._follow_method(evaluation)):
-                return StopReason.converged
-            return (yield from self._finish())
+            has_rows = len(evaluation.multipliers)
+            has_converged = has_rows and (yield from self._follow_method(evaluation))
+            self._memory.has_ended = True
+            return StopReason.converged if has_converged else (yield from self._finish())
         except Stop as stop:
             if stop.reason in (StopReason.evaluation_limit, StopReason.unbounded):
                 return stop.reason
@@ -70,7 +86,10 @@ class Ascent:
     def _follow_method(self, first: Evaluation) -> Generator[None, None, bool]:
         """Return True if the stop test passes before the method has run out of moves."""
         record, evaluator = self._record, self._evaluator
-        stepper = Stepper(self._settings.method, self._start(first.multipliers), self._peak)
+        start = self._start(first.multipliers)
+        stepper = Stepper(self._settings.method, start, self._peak, self._memory)
+        if self._memory.has_ended:
+            return False
         multipliers = stepper.next_point(None)
         if multipliers is not None and (multipliers == first.multipliers).all():
             multipliers = stepper.next_point(first.sample)

@@ -2,11 +2,14 @@
 
 import math
 from collections.abc import Generator, Iterator
+from functools import partial
 
 import numpy as np
 
 from pyomo_telenet.blocks.rays import RayFinder
+from pyomo_telenet.common.checkpoint import Checkpoint
 from pyomo_telenet.common.stopping import StopReason
+from pyomo_telenet.decomposition.errands import Errands
 from pyomo_telenet.decomposition.heuristics.search import PointSearch
 from pyomo_telenet.decomposition.heuristics.subtrees import Subtrees
 from pyomo_telenet.decomposition.settings import Settings
@@ -14,8 +17,9 @@ from pyomo_telenet.decomposition.tree.bench import Bench
 from pyomo_telenet.decomposition.tree.branching import PseudoCosts
 from pyomo_telenet.decomposition.tree.cases import Case, root_case, split_on_count
 from pyomo_telenet.decomposition.tree.core_turns import CoreTurns
-from pyomo_telenet.decomposition.tree.deepening import deepen
+from pyomo_telenet.decomposition.tree.deepening import Deepening
 from pyomo_telenet.decomposition.tree.region import Region
+from pyomo_telenet.decomposition.tree.resuming import obstacle, proof_from, proof_state
 from pyomo_telenet.decomposition.turns import Activity
 
 # The root's method gets this share of the time limit, or these seconds. Where the tree can climb
@@ -35,11 +39,14 @@ class Campaign:
         ascent: Generator[None, None, StopReason],
         search: PointSearch,
         settings: Settings,
+        checkpoint: Checkpoint,
     ) -> None:
         self._region, self._ascent, self._search = region, ascent, search
         self._record, self._clock = region.context.record, region.context.clock
         self._settings, self._bench = settings, Bench(region)
+        self._checkpoint, self._errands = checkpoint, Errands(region, settings)
         self._cases: list[Case] = []
+        self._deepening: Deepening | None = None
         self._reason = StopReason.stalled
         self._proof = Activity(self._prove(), 1.0)
         core = CoreTurns(self._bench, self._cases, self._proof)
@@ -52,15 +59,44 @@ class Campaign:
     def run(self) -> StopReason:
         """Return why the proof has ended with the gap open. All other endings raise `Stop`."""
         while self._proof in self._activities:
+            activity = min(self._activities, key=lambda each: each.due)
+            if self._deepening is not None:
+                tree = self._deepening.open and self._deepening.open.tree
+                self._errands.tend(tree, activity.next_seconds)
             if self._record.evaluations:
                 self._region.context.check_limits()
-            activity = min(self._activities, key=lambda each: each.due)
             if not activity.take_turn(self._record, self._clock):
                 self._activities.remove(activity)
         self._region.context.check_limits()
         return self._reason
 
     def _prove(self) -> Iterator[None]:
+        deepening = self._resume()
+        if deepening is None and (yield from self._climb()):
+            costs = PseudoCosts(self._region.program.column_count)
+            deepening = Deepening(split_on_count(root_case(self._bench)), costs)
+        if deepening is None:
+            return
+        self._cases += deepening.cases
+        self._deepening = deepening
+        self._checkpoint.follow("proof", partial(proof_state, deepening))
+        if self._settings.heuristics:
+            random = np.random.default_rng(self._settings.seed)
+            self._add_subtrees(Subtrees(self._cases, deepening.costs, random))
+        yield
+        yield from deepening.steps()
+
+    def _resume(self) -> Deepening | None:
+        if (saved := self._checkpoint.parts.get("proof")) is None:
+            return None
+        if cause := obstacle(saved, self._bench):
+            self._record.say(f"The checkpoint's tree is begun again, as {cause}.")
+            return None
+        next(self._ascent, None)  # the heuristics need the blocks' solution at the root
+        return proof_from(saved, self._bench)
+
+    def _climb(self) -> Generator[None, None, bool]:
+        """At the root. Return whether there is a tree to search."""
         record, rows = self._record, len(self._region.partition.coupling)
         seconds = min(ROOT_SECONDS, ROOT_SHARE * self._clock.limit)
         calls = max(LEAST_ROOT_CALLS, ROOT_WORK / (rows + 100)) if self._bench.climbs else math.inf
@@ -71,22 +107,15 @@ class Campaign:
         except StopIteration as end:
             if end.value in (StopReason.unbounded, StopReason.evaluation_limit):
                 self._reason = end.value
-                return
+                return False
         program = self._region.program
         if (
             record.dual_value == -math.inf
             and RayFinder(program, self._clock).descent(program.cost) is not None
         ):
             self._reason = StopReason.unbounded
-            return
-        self._cases += split_on_count(root_case(self._bench))
-        costs = PseudoCosts(program.column_count)
-        if self._settings.heuristics:
-            self._add_subtrees(
-                Subtrees(self._cases, costs, np.random.default_rng(self._settings.seed))
-            )
-        yield
-        yield from deepen(self._cases, costs, record)
+            return False
+        return True
 
     def _add_subtrees(self, subtrees: Subtrees) -> None:
         def steps() -> Iterator[None]:

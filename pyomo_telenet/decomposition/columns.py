@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csc_array, hstack
 
 from pyomo_telenet.blocks.parts import Part
-from pyomo_telenet.common.arrays import Indices, Mask, Vector
+from pyomo_telenet.common.arrays import Indices, Mask, State, Vector
 
 MOST_WAITING_ENTRIES = 2_000_000
 NOISE_BITS = np.uint64(10)  # the last bits of a float, in which two solves of one vertex differ
@@ -77,10 +77,10 @@ class ColumnPool:
         entries = self._owner[used], self._order[used], ordered[used]
         self._add(np.arange(count), *entries, is_ray, wanted)
 
-    def add_points(self, matrix: csc_array, blocks: Indices) -> None:
-        """Keep the columns of a matrix, each a point of the given block."""
+    def add_columns(self, matrix: csc_array, blocks: Indices, *, is_ray: bool = False) -> None:
+        """Keep the columns of a matrix, each a solution of the given block."""
         column = np.repeat(np.arange(len(blocks)), np.diff(matrix.indptr))
-        self._add(blocks, column, matrix.indices, matrix.data, False, None)
+        self._add(blocks, column, matrix.indices, matrix.data, is_ray, None)
 
     def _add(
         self,
@@ -117,20 +117,41 @@ class ColumnPool:
 
     def admit(self) -> None:
         """Append the waiting columns."""
+        if self._line:
+            self.matrix, self.block, self.is_ray = self._with_waiting()
+            self._keys = np.concatenate([self._keys, *(batch.keys for batch in self._line)])
+            self._line.clear()
+            self.waiting = self.waiting_entries = 0
+
+    def state(self) -> State:
+        matrix, block, is_ray = self._with_waiting()
+        return {
+            "matrix": [matrix.data, matrix.indices, matrix.indptr],
+            "block": block,
+            "is_ray": is_ray,
+        }
+
+    def restore(self, state: State) -> None:
+        matrix = csc_array(tuple(state["matrix"]), (self.matrix.shape[0], len(state["block"])))
+        for is_ray in False, True:
+            own = np.flatnonzero(state["is_ray"] == is_ray)
+            self.add_columns(matrix[:, own], state["block"][own], is_ray=is_ray)
+        self.admit()
+
+    def _with_waiting(self) -> tuple[csc_array, Indices, Mask]:
         if not self._line:
-            return
-        keys, blocks, are_rays, lengths, variables, values = zip(*self._line, strict=True)
+            return self.matrix, self.block, self.is_ray
+        _, blocks, are_rays, lengths, variables, values = zip(*self._line, strict=True)
         starts = np.append(0, np.cumsum(np.concatenate(lengths)))
         new = csc_array(
             (np.concatenate(values), np.concatenate(variables), starts),
             shape=(self.matrix.shape[0], self.waiting),
         )
-        self.matrix = hstack([self.matrix, new], format="csc")
-        self.block = np.concatenate([self.block, *blocks])
-        self.is_ray = np.append(self.is_ray, np.repeat(are_rays, list(map(len, blocks))))
-        self._keys = np.concatenate([self._keys, *keys])
-        self._line.clear()
-        self.waiting = self.waiting_entries = 0
+        return (
+            hstack([self.matrix, new], format="csc"),
+            np.concatenate([self.block, *blocks]),
+            np.append(self.is_ray, np.repeat(are_rays, list(map(len, blocks)))),
+        )
 
     def keep_only(self, kept: Mask) -> None:
         self._known.difference_update(self._keys[~kept].tolist())

@@ -1,14 +1,16 @@
 """One run: start, climb the dual, look for feasible points, and branch if that is asked for."""
 
+import logging
 import math
-from collections.abc import Generator, Sequence
+from collections.abc import Generator
 from contextlib import closing
 from dataclasses import replace
 
 import numpy as np
 
 from pyomo_telenet.blocks.block_set import BlockSet
-from pyomo_telenet.blocks.solver import Loader
+from pyomo_telenet.blocks.placement import Solvers
+from pyomo_telenet.common.checkpoint import Checkpoint
 from pyomo_telenet.common.program import LinearProgram
 from pyomo_telenet.common.stopping import Clock, Stop, StopReason
 from pyomo_telenet.common.threads import one_blas_thread
@@ -16,27 +18,33 @@ from pyomo_telenet.decomposition.ascent import Ascent
 from pyomo_telenet.decomposition.heuristics.search import PointSearch, run_first
 from pyomo_telenet.decomposition.lagrangian import Lagrangian
 from pyomo_telenet.decomposition.master import Master
-from pyomo_telenet.decomposition.outcome import Outcome, Status
+from pyomo_telenet.decomposition.outcome import Outcome, Progress, Status
 from pyomo_telenet.decomposition.preparation import Decomposition
 from pyomo_telenet.decomposition.primal import PrimalView
 from pyomo_telenet.decomposition.record import Observer, Record
 from pyomo_telenet.decomposition.settings import Settings
-from pyomo_telenet.decomposition.starting import begin
+from pyomo_telenet.decomposition.starting import Beginning, begin
+
+logger = logging.getLogger(__name__)
 
 
 def decompose(
     decomposition: Decomposition,
-    loaders: Sequence[Loader],
+    solvers: Solvers,
     settings: Settings,
     clock: Clock,
     observer: Observer | None = None,
+    checkpoint: Checkpoint | None = None,
 ) -> Outcome:
     """Bound a program from below by relaxing its coupling rows, and look for feasible points."""
     program, partition = decomposition.original, decomposition.partition
-    record = Record(program, partition, settings, clock, observer)
+    checkpoint = checkpoint or Checkpoint()
+    record = Record(program, partition, settings, clock, _attending(observer, solvers, checkpoint))
     try:
-        with one_blas_thread():
-            reason = _run(decomposition, loaders, settings, clock, record)
+        if "best" in checkpoint.parts:
+            record.restore(checkpoint.parts["best"])
+        with one_blas_thread(), checkpoint.saving(lambda: {"best": record.state()}, clock):
+            reason = _run(decomposition, solvers, settings, clock, record, checkpoint)
     except Stop as stop:
         reason = stop.reason
     except KeyboardInterrupt:
@@ -56,7 +64,7 @@ def decompose(
             original=replace(program, cost=0 * program.cost),
             program=replace(decomposition.program, cost=0 * program.cost),
         )
-        search = decompose(without_costs, loaders, any_point, clock)
+        search = decompose(without_costs, solvers, any_point, clock)
         outcome = replace(outcome, evaluations=outcome.evaluations + search.evaluations)
         if search.status is Status.infeasible:
             return replace(
@@ -67,29 +75,53 @@ def decompose(
     return replace(outcome, status=Status.unbounded, point=None, objective=None)
 
 
+def _attending(observer: Observer | None, solvers: Solvers, checkpoint: Checkpoint) -> Observer:
+    """At each report the checkpoint may copy the run's state, and the workers' notes are told."""
+    notes = [] if solvers.crew is None else solvers.crew.notes
+
+    def attend(progress: Progress) -> bool:
+        checkpoint.pause()
+        reports = [replace(progress, found_by=None, note=note) for note in notes]
+        while notes:
+            logger.info("%s", notes.pop(0))
+        return observer is not None and any(list(map(observer, [*reports, progress])))
+
+    return attend
+
+
 def _run(
     decomposition: Decomposition,
-    loaders: Sequence[Loader],
+    solvers: Solvers,
     settings: Settings,
     clock: Clock,
     record: Record,
+    checkpoint: Checkpoint,
 ) -> StopReason:
     original, partition = decomposition.original, decomposition.partition
+    program, saved = decomposition.program, checkpoint.parts
     if _is_plainly_infeasible(original):
         return StopReason.infeasible
-    program = decomposition.program
+    has_saved_point = record.point is not None
+    solvers.expect(sum(found is None for found in decomposition.blocks.matches))
     if settings.first_point is not None and (settings.heuristics or settings.branch):
         record.offer(settings.first_point, "start")
-    if settings.heuristics:
+    if settings.heuristics and not has_saved_point:
         run_first(settings, program, record, clock)
-    beginning = begin(decomposition, settings, clock)
-    blocks = BlockSet(program, decomposition.blocks, partition.singletons, loaders, clock)
+    if record.dual_value > -math.inf:
+        beginning = Beginning([record.multipliers])
+    else:
+        beginning = begin(decomposition, settings, clock)
+    blocks = BlockSet(program, decomposition.blocks, partition.singletons, solvers, clock)
     with closing(blocks):
         lagrangian = Lagrangian(program, partition.coupling, blocks)
         master = Master(lagrangian.coupling, program.offset, partition, blocks, clock)
         view = record.view = PrimalView(master)
-        steps = Ascent(lagrangian, view, record, settings, clock).steps(beginning.candidates)
-        search = PointSearch(decomposition, loaders, lagrangian, view, record, clock, settings)
+        ascent = Ascent(lagrangian, view, record, settings, clock)
+        if "dual" in saved:
+            ascent.restore(saved["dual"])
+        checkpoint.follow("dual", ascent.state)
+        steps = ascent.steps(beginning.candidates)
+        search = PointSearch(decomposition, solvers, lagrangian, view, record, clock, settings)
         if settings.heuristics:
             search.at_the_start(beginning.lp_point)
         if not settings.branch:
@@ -98,8 +130,9 @@ def _run(
             from pyomo_telenet.decomposition.campaign import Campaign
             from pyomo_telenet.decomposition.tree.context import Context
             from pyomo_telenet.decomposition.tree.region import Region
-        with closing(Context(loaders, record, settings, clock)) as context:
-            return Campaign(Region(context, decomposition), steps, search, settings).run()
+        with closing(Context(solvers, record, settings, clock)) as context:
+            root = Region(context, decomposition)
+            return Campaign(root, steps, search, settings, checkpoint).run()
 
 
 def _climb(steps: Generator[None, None, StopReason], search: PointSearch | None) -> StopReason:

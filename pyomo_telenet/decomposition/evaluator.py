@@ -31,7 +31,7 @@ class Evaluator:
         self._lagrangian, self._view, self._record = lagrangian, view, record
         self._pool = view.master.pool
         self._settings, self._clock = settings, clock
-        self._first_seconds = settings.block_time_limit or FIRST_BLOCK_SECONDS
+        self.first_seconds = settings.block_time_limit or FIRST_BLOCK_SECONDS
         self._most_seconds = settings.block_time_limit or MOST_BLOCK_SECONDS
         self._unproven: tuple[Evaluation, float] | None = None  # and the time that it was given
 
@@ -41,7 +41,7 @@ class Evaluator:
         return self._unproven[0].sample.value if self._unproven else -math.inf
 
     def evaluate(self, multipliers: Vector) -> Evaluation:
-        return self._evaluate(multipliers, self._first_seconds)
+        return self._evaluate(multipliers, self.first_seconds)
 
     def prove(self) -> None:
         """Return to the most promising multipliers, with more time for the blocks."""
@@ -51,11 +51,11 @@ class Evaluator:
             again = self._evaluate(evaluation.multipliers, PATIENCE_GROWTH * seconds)
             # If the short solves miss better points, they mislead the method.
             if not self._record.is_within(1e-7, evaluation.sample.value, again.sample.value):
-                self._first_seconds = min(2 * self._first_seconds, self._most_seconds)
+                self.first_seconds = min(2 * self.first_seconds, self._most_seconds)
 
     def test_feasibility(self, weights: Vector) -> None:
         """Find block solutions that lessen the weighted violation, or stop if none can end it."""
-        seconds = self._first_seconds
+        seconds = self.first_seconds
         while True:
             self._check_limits()
             known = self._pool.found

@@ -26,6 +26,7 @@ from pyomo_telenet.decomposition.partition import Partition
 from pyomo_telenet.dual.method import Peak
 
 NO_VIOLATION = 1e-7
+MOST_CAPACITIES = 3  # of the pool, which only a solved LP otherwise thins
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,8 +68,21 @@ class Master:
 
     def release(self) -> None:
         """Free the LP and forget the run's clock. A later solve loads the LP again."""
+        self._unload()
+        self._clock = Clock()
+
+    def admit(self) -> None:
+        """Take in the pool's new columns. If it has grown far too large, keep only the newest."""
+        pool = self.pool
+        pool.admit()
+        if len(pool) > MOST_CAPACITIES * pool.capacity:
+            pool.keep_only(np.arange(len(pool), 0, -1) <= pool.capacity)
+            self._unload()
+            self._last = None
+
+    def _unload(self) -> None:
         self.__dict__.pop("_highs", None)
-        self._cost, self._clock = self._cost[: self._first_column], Clock()
+        self._cost = self._cost[: self._first_column]
 
     def __getstate__(self) -> dict[str, Any]:
         self.release()
@@ -170,8 +184,8 @@ class Master:
         )
 
     def _add_columns(self) -> None:
+        self.admit()
         highs = self._highs
-        self.pool.admit()
         new = slice(len(self._cost) - self._first_column, len(self.pool))
         points = self.pool.matrix[:, new]
         if not points.shape[1]:

@@ -1,7 +1,7 @@
 """Split a program into coupling rows and the connected parts of what remains."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -21,8 +21,7 @@ class Partition:
     singletons: Part  # all the others together
     row_block: Indices  # -1 for no block; the singletons are numbered after `blocks`
     column_block: Indices
-    # The last variables are copies of these, which blocks share.
-    copy_of: Indices = field(default_factory=lambda: np.zeros(0, dtype=np.intp))
+    copy_of: Indices  # the last variables are copies of these, which blocks share
 
     @property
     def block_count(self) -> int:
@@ -55,13 +54,24 @@ def partition(
     number = np.full(count, -1, dtype=np.intp)
     number[labels[np.lexsort((first, sizes == 1))]] = np.arange(len(labels))
     row_block, column_block = number[component[columns:]], number[component[:columns]]
-    large = int((sizes > 1).sum())
+    return from_labels(coupling, row_block, column_block, int((sizes > 1).sum()))
+
+
+def from_labels(
+    coupling: Indices,
+    row_block: Indices,
+    column_block: Indices,
+    large: int,
+    copy_of: Indices | None = None,
+) -> Partition:
+    """The first `large` blocks are those with two variables or more."""
     return Partition(
         coupling=coupling,
         blocks=_parts(row_block, column_block, large),
         singletons=Part(np.flatnonzero(row_block >= large), np.flatnonzero(column_block >= large)),
         row_block=row_block,
         column_block=column_block,
+        copy_of=np.zeros(0, dtype=np.intp) if copy_of is None else copy_of,
     )
 
 

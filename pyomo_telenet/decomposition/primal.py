@@ -32,7 +32,7 @@ class PrimalView:
         combination = self.master.solve(time_limit) if is_affordable else None
         if combination is not None or not self._count:
             return combination
-        self.master.pool.admit()
+        self.master.admit()
         return Combination(
             math.inf, self._average.copy(), np.zeros(len(self.master.pool)), np.zeros(0)
         )

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pyomo_telenet.common.arrays import Vector
+from pyomo_telenet.common.arrays import State, Vector
 from pyomo_telenet.common.program import LinearProgram, box_minimum
 from pyomo_telenet.common.stopping import Clock, Stop, StopReason
 from pyomo_telenet.decomposition.implied_bounds import with_implied_bounds
@@ -95,6 +95,21 @@ class Record:
         if self.point is None and bound >= self.cutoff:
             raise Stop(StopReason.infeasible)
         self._step()
+
+    def state(self) -> State:
+        """Another thread may call this. Each entry holds on its own."""
+        dual = {"dual_value": self.dual_value, "multipliers": self.multipliers}
+        return {"bound": self.bound, **dual, "point": self.point}
+
+    def restore(self, state: State) -> None:
+        """The point is checked again, as any other."""
+        self._tree_bound = state["bound"]
+        self.dual_value, self.multipliers = state["dual_value"], state["multipliers"]
+        if state["point"] is not None:
+            self.offer(state["point"], "checkpoint")
+        elif self.bound >= self.cutoff:
+            raise Stop(StopReason.infeasible)
+        self.say("The run goes on from its checkpoint.")
 
     def say(self, note: str) -> None:
         logger.info("%s", note)

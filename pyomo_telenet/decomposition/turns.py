@@ -1,4 +1,4 @@
-"""Share one core's time among several activities, in proportion to their weights."""
+"""Share one process's time among several activities, in proportion to their weights."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -19,19 +19,19 @@ class Activity:
     fades: bool = False  # its share shrinks while it finds no better point
     charged: float = 0.0  # the seconds of each step so far, divided by the share then
     spent: float = 0.0
+    next_seconds: float = 0.0
     _spent_at_gain: float = 0.0
-    _next_seconds: float = 0.0
 
     @property
     def due(self) -> float:
         """The least goes next. A long step waits until it has earned half its time."""
-        return self.charged + self._next_seconds / self._share / 2
+        return self.charged + self.next_seconds / self._share / 2
 
     def take_turn(self, record: Record, clock: Clock) -> bool:
         """Return False once it has ended."""
         began, before = clock.elapsed, record.objective
         try:
-            self._next_seconds = next(self.steps) or 0.0
+            self.next_seconds = next(self.steps) or 0.0
         except StopIteration:
             return False
         seconds = clock.elapsed - began
@@ -42,5 +42,9 @@ class Activity:
 
     @property
     def _share(self) -> float:
-        favour = ((self._spent_at_gain + GRACE_SECONDS) / (self.spent + GRACE_SECONDS)) ** 2
-        return self.weight * (max(LEAST_FAVOUR, favour) if self.fades else 1.0)
+        return self.weight * (favour(self._spent_at_gain, self.spent) if self.fades else 1.0)
+
+
+def favour(spent_at_gain: float, spent: float) -> float:
+    """The share of its weight that a heuristic keeps, by the seconds that it has had."""
+    return max(LEAST_FAVOUR, ((spent_at_gain + GRACE_SECONDS) / (spent + GRACE_SECONDS)) ** 2)

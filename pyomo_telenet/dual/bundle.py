@@ -8,14 +8,16 @@ a maximum must be subtracted.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from pyomo_telenet.common.arrays import Vector
 from pyomo_telenet.common.stopping import StopReason
 from pyomo_telenet.dual import domain
-from pyomo_telenet.dual.method import Search, Start, has_run_away, norm
+from pyomo_telenet.dual.method import Memory, Search, Start, has_run_away, norm
 from pyomo_telenet.dual.proximal import Planes, Step, best_step
 from pyomo_telenet.dual.tuning import count, number
 
@@ -32,7 +34,7 @@ class Tuning:
     serious: float = number(0.1, 0, 1)  # the share of the promised gain that moves the centre
 
 
-def search(start: Start, tuning: Tuning) -> Search:
+def search(start: Start, tuning: Tuning, memory: Memory) -> Search:
     if (visit := (yield from domain.enter(start))) is None:
         return StopReason.stalled
     centre, (record, slope) = visit
@@ -41,9 +43,20 @@ def search(start: Start, tuning: Tuning) -> Search:
     n = len(centre)
     bundle = _Bundle(slope, tuning.size or max(20, min(2 * n + 10, 250, MOST_ENTRIES // n)))
     t = (tuning.step or start.step) / steepness
-    gain, streak, tries, idle = t * steepness**2, 0, 0, 0
+    centre, record, t, gain, (streak, tries, idle), bundle.arrays = memory.recall(
+        centre=centre,
+        record=record,
+        t=t,
+        gain=t * steepness**2,
+        counts=(0, 0, 0),
+        bundle=bundle.arrays,
+    )
 
     while tries <= LAST_TRIES and idle < 200 + 20 * n:
+        counts = streak, tries, idle
+        memory.keep(
+            centre=centre, record=record, t=t, gain=gain, counts=counts, bundle=bundle.arrays
+        )
         move, gain, _ = bundle.step(t, start.lower - centre, start.upper - centre, gain)
         if gain <= TOLERANCE * max(1.0, abs(record)):
             t, tries = 10 * t, tries + 1
@@ -80,6 +93,15 @@ class _Bundle:
         self.planes = Planes(slope[None, :], np.zeros(1), np.zeros(1, dtype=bool))
         self._size = size
         self._weights, self._ages = np.ones(1), np.zeros(1)
+
+    @property
+    def arrays(self) -> Sequence[Any]:
+        """None of them is ever changed in place."""
+        return *self.planes, self._weights, self._ages
+
+    @arrays.setter
+    def arrays(self, arrays: Sequence[Any]) -> None:
+        self.planes, (self._weights, self._ages) = Planes(*arrays[:3]), arrays[3:]
 
     def step(self, t: float, lower: Vector, upper: Vector, gain: float) -> Step:
         step = best_step(self.planes, t, lower, upper, self._weights, gain)

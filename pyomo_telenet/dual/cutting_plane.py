@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pyomo_telenet.common.stopping import StopReason
 from pyomo_telenet.dual import domain
 from pyomo_telenet.dual.box import Box
-from pyomo_telenet.dual.method import Envelope, Search, Start
+from pyomo_telenet.dual.method import Envelope, Memory, Search, Start
 from pyomo_telenet.dual.tuning import number
 
 TOLERANCE = 1e-9
@@ -23,14 +23,15 @@ class Tuning:
     growth: float = number(2.0, 1)
 
 
-def search(start: Start, tuning: Tuning, envelope: Envelope) -> Search:
+def search(start: Start, tuning: Tuning, memory: Memory, envelope: Envelope) -> Search:
     if (visit := (yield from domain.enter(start))) is None:
         return StopReason.stalled
     best, (record, _) = visit
     box = Box(start, tuning.box or start.step / math.sqrt(len(best)))
-    last = best
+    (box.radius,), last = memory.recall(radius=box.radius), best
 
     while not box.is_spent:
+        memory.keep(radius=box.radius)
         if (peak := box.peak(envelope, best)) is None:
             return StopReason.stalled
         promise = peak.value - record

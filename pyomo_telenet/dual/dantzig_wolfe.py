@@ -15,7 +15,7 @@ from dataclasses import dataclass
 
 from pyomo_telenet.common.stopping import StopReason
 from pyomo_telenet.dual.box import Box
-from pyomo_telenet.dual.method import Envelope, Search, Start
+from pyomo_telenet.dual.method import Envelope, Memory, Search, Start
 from pyomo_telenet.dual.tuning import number
 
 TOLERANCE = 1e-9
@@ -29,12 +29,14 @@ class Tuning:
     box: float | None = number(None)  # how far from the best multipliers the duals may first lie
 
 
-def search(start: Start, tuning: Tuning, envelope: Envelope) -> Search:
+def search(start: Start, tuning: Tuning, memory: Memory, envelope: Envelope) -> Search:
     best, (record, _) = start.point, (yield start.point)
     box = Box(start, tuning.box or WIDTH * start.step / math.sqrt(len(best)))
-    smoothing, misses, last = tuning.smoothing, 0, None
+    box.radius, smoothing = memory.recall(radius=box.radius, smoothing=tuning.smoothing)
+    misses, last = 0, None
 
     while not box.is_spent:
+        memory.keep(radius=box.radius, smoothing=smoothing)
         peak = box.peak(envelope, best)
         is_same = peak is not None and last is not None and bool((peak.point == last).all())
         was_priced = is_same and misses * (1 - smoothing) >= 1

@@ -19,6 +19,7 @@ import numpy as np
 from pyomo_telenet.common.arrays import Vector
 from pyomo_telenet.common.stopping import StopReason
 from pyomo_telenet.dual.method import (
+    Memory,
     Sample,
     Search,
     Start,
@@ -27,7 +28,7 @@ from pyomo_telenet.dual.method import (
     norm,
     with_length,
 )
-from pyomo_telenet.dual.metric import identity
+from pyomo_telenet.dual.metric import identity, metric_of
 from pyomo_telenet.dual.reflection import Mirrors
 from pyomo_telenet.dual.tuning import choice, number
 
@@ -44,19 +45,22 @@ class Tuning:
     step: float | None = number(None)
 
 
-def search(start: Start, tuning: Tuning) -> Search:
+def search(start: Start, tuning: Tuning, memory: Memory) -> Search:
     along = _along_differences if tuning.direction == "difference" else _along_subgradients
-    return along(start, tuning)
+    return along(start, tuning, memory)
 
 
-def _along_differences(start: Start, tuning: Tuning) -> Search:
+def _along_differences(start: Start, tuning: Tuning, memory: Memory) -> Search:
     probe = _Probe(start)
-    x, step = start.point, tuning.step or start.step
-    metric = identity(len(x))
-    slope = yield from probe.slope_at(x)
-    dilated = slope  # B'g, kept up to date to save a product with B
+    slope = yield from probe.slope_at(start.point)
+    # `dilated` is B'g, kept up to date to save a product with B.
+    x, step, slope, dilated, numbers = memory.recall(
+        x=start.point, step=tuning.step or start.step, slope=slope, dilated=slope, metric=None
+    )
+    metric = identity(len(x)) if numbers is None else metric_of(numbers)
 
     while slope.any():
+        memory.keep(x=x, step=step, slope=slope, dilated=dilated, metric=metric.numbers)
         if not norm(dilated) > 1e-150 * norm(slope):
             return StopReason.stalled
         direction = metric.apply(dilated / norm(dilated))
@@ -91,7 +95,7 @@ def _along_differences(start: Start, tuning: Tuning) -> Search:
     return StopReason.converged
 
 
-def _along_subgradients(start: Start, tuning: Tuning) -> Search:
+def _along_subgradients(start: Start, tuning: Tuning, memory: Memory) -> Search:
     """Step to where the plane at x reaches a level above the record, then dilate along B'g.
 
     A line search does not suit this direction, which flattens B along the way it has just gone.
@@ -100,8 +104,9 @@ def _along_subgradients(start: Start, tuning: Tuning) -> Search:
     probe = _Probe(start)
     x, step = start.point, tuning.step or start.step
     slope = yield from probe.slope_at(x)
-    margin = step * norm(slope)
+    (margin,) = memory.recall(margin=step * norm(slope))
     while slope.any() and not is_negligible(start, margin / norm(slope), x):
+        memory.keep(margin=margin)
         metric, base, first_step = identity(len(x)), probe.record, margin / norm(slope)
         for _ in range(20 + 10 * len(x)):
             dilated = metric.apply_transposed(slope)

@@ -17,8 +17,8 @@ from dataclasses import dataclass
 from pyomo_telenet.common.arrays import Vector
 from pyomo_telenet.common.stopping import StopReason
 from pyomo_telenet.dual import domain
-from pyomo_telenet.dual.method import Sample, Search, Start, has_run_away, norm, with_length
-from pyomo_telenet.dual.metric import identity
+from pyomo_telenet.dual.method import Memory, Sample, Search, Start, has_run_away, norm, with_length
+from pyomo_telenet.dual.metric import identity, metric_of
 from pyomo_telenet.dual.tuning import count, number
 
 
@@ -30,14 +30,19 @@ class Tuning:
     tolerance: float = number(1e-2)
 
 
-def search(start: Start, tuning: Tuning) -> Search:
+def search(start: Start, tuning: Tuning, memory: Memory) -> Search:
     if (visit := (yield from domain.enter(start))) is None:
         return StopReason.stalled
     x, (value, slope) = visit
-    metric, step = identity(len(x)), tuning.step
-    null_steps = 0
+    (x, value, slope), step, null_steps, numbers = memory.recall(
+        visit=(x, value, slope), step=tuning.step, null_steps=0, metric=None
+    )
+    metric = identity(len(x)) if numbers is None else metric_of(numbers)
 
     while null_steps < 20 + 2 * len(x):
+        memory.keep(
+            visit=(x, value, slope), step=step, null_steps=null_steps, metric=metric.numbers
+        )
         if null_steps == 0 and not start.free_part(x, slope).any():
             return StopReason.converged
         direction = metric.apply(metric.apply_transposed(slope))

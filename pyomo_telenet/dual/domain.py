@@ -5,7 +5,7 @@ from collections.abc import Generator
 
 from pyomo_telenet.common.arrays import Vector
 from pyomo_telenet.dual import dilation
-from pyomo_telenet.dual.method import Sample, Start, norm
+from pyomo_telenet.dual.method import Memory, Sample, Start, norm
 
 Visit = tuple[Vector, Sample]
 
@@ -15,7 +15,7 @@ INSET = 1e-10  # relative; rounding must not put a point on the edge outside it
 
 def enter(start: Start) -> Generator[Vector, Sample, Visit | None]:
     """Return the first point with a finite value: the start, or one that dilation leads to."""
-    steps = dilation.search(start, dilation.Tuning())
+    steps = dilation.search(start, dilation.Tuning(), Memory())
     point = next(steps)
     while (sample := (yield point)).value == -math.inf:
         try:

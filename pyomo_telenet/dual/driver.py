@@ -13,7 +13,7 @@ from pyomo_telenet.common.arrays import Vector
 from pyomo_telenet.common.errors import OptionError, OracleError
 from pyomo_telenet.common.stopping import Clock, Stop, StopReason
 from pyomo_telenet.dual.envelope import OracleEnvelope
-from pyomo_telenet.dual.method import Sample, Search, Start, Stepper
+from pyomo_telenet.dual.method import Memory, Sample, Search, Start, Stepper
 from pyomo_telenet.dual.registry import configured
 
 Oracle = Callable[[Vector], tuple[float, ArrayLike]]
@@ -69,7 +69,7 @@ def maximize(
         )
     clock = Clock(time_limit)
     envelope = OracleEnvelope(len(start.point), clock)
-    stepper = Stepper(configured(method, method_options), start, envelope)
+    stepper = Stepper(configured(method, method_options), start, envelope, Memory())
     best = Maximum(start.point, -math.inf, 0)
 
     def is_proven() -> bool:

@@ -3,14 +3,15 @@
 The caller owns the loop, so limits, records and stop tests are written once for all methods.
 """
 
+import copy
 import math
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from pyomo_telenet.common.arrays import Vector
+from pyomo_telenet.common.arrays import State, Vector
 from pyomo_telenet.common.errors import OracleError
 from pyomo_telenet.common.stopping import StopReason
 
@@ -48,19 +49,48 @@ class Peak(NamedTuple):
     value: float
 
 
+class Memory:
+    """The numbers and arrays that a method needs to go on where an earlier run stopped."""
+
+    def __init__(self, saved: State | None = None) -> None:
+        saved = saved or {"owner": "", "has_ended": False, "values": {}}
+        self.has_ended: bool = saved["has_ended"]
+        self._owner, self._values = saved["owner"], _copied(saved["values"])
+
+    def claim(self, owner: str) -> None:
+        """Forget what another method has kept, or this one with other options."""
+        if owner != self._owner:
+            self._owner, self._values, self.has_ended = owner, {}, False
+
+    def recall(self, **fresh: Any) -> list[Any]:
+        """The kept value of each name, or else the given one."""
+        return [self._values.get(name, value) for name, value in fresh.items()]
+
+    def keep(self, **values: Any) -> None:
+        """Arrays are not copied, so this must be called again after they change."""
+        self._values = values
+
+    def state(self) -> State:
+        return {"owner": self._owner, "has_ended": self.has_ended, "values": _copied(self._values)}
+
+
+def _copied(values: State) -> State:
+    return {name: copy.copy(value) for name, value in values.items()}
+
+
 # The highest point, between two bounds, of the planes that the oracle's answers so far put above
 # the function. None if they allow no point there.
 Envelope = Callable[[Vector, Vector], Peak | None]
 Search = Generator[Vector, Sample, StopReason | None]
-Method = Callable[[Start, Envelope], Search]
+Method = Callable[[Start, Envelope, Memory], Search]
 
 
 class Stepper:
     """Holds a method, perhaps a user's, to its contract."""
 
-    def __init__(self, method: Method, start: Start, envelope: Envelope) -> None:
+    def __init__(self, method: Method, start: Start, envelope: Envelope, memory: Memory) -> None:
         self.ending = StopReason.stalled
-        self._search, self._start = method(start, envelope), start
+        self._search, self._start = method(start, envelope, memory), start
         if not isinstance(self._search, Generator):
             raise OracleError("A method must be a generator function: it yields points.")
 

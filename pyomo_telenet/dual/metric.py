@@ -25,6 +25,10 @@ class Metric(Protocol):
     def is_full(self) -> bool:
         """Whether there is no room for another contraction."""
 
+    @property
+    def numbers(self) -> Vector:
+        """A view of all that it holds, for `metric_of`."""
+
 
 class DenseMetric:
     """B as a square matrix, updated in place."""
@@ -33,6 +37,10 @@ class DenseMetric:
 
     def __init__(self, size: int) -> None:
         self.matrix = np.eye(size, order="F")
+
+    @property
+    def numbers(self) -> Vector:
+        return self.matrix
 
     # All three use scipy's BLAS: numpy has its own, and two pools of threads fight for the cores.
     def apply(self, vector: Vector) -> Vector:
@@ -49,9 +57,18 @@ class ProductMetric:
     """B = I + L' R, with a row of L and of R for each contraction, so memory is linear."""
 
     def __init__(self, size: int) -> None:
-        self._left = np.empty((PRODUCT_FACTORS, size))
-        self._right = np.empty((PRODUCT_FACTORS, size))
+        self._factors = np.empty((2, PRODUCT_FACTORS, size))
+        self._left, self._right = self._factors
         self._count = 0
+
+    @property
+    def numbers(self) -> Vector:
+        return self._factors[:, : self._count]
+
+    @numbers.setter
+    def numbers(self, factors: Vector) -> None:
+        self._count = factors.shape[1]
+        self._factors[:, : self._count] = factors
 
     @property
     def is_full(self) -> bool:
@@ -71,3 +88,13 @@ class ProductMetric:
 
 def identity(size: int) -> Metric:
     return DenseMetric(size) if size <= LARGEST_DENSE else ProductMetric(size)
+
+
+def metric_of(numbers: Vector) -> Metric:
+    if numbers.ndim == 2:
+        dense = DenseMetric(0)
+        dense.matrix = np.asfortranarray(numbers)
+        return dense
+    product = ProductMetric(numbers.shape[-1])
+    product.numbers = numbers
+    return product

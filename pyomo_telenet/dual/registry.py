@@ -1,7 +1,9 @@
 """The dual methods by name, with their options."""
 
 import inspect
+import secrets
 from collections.abc import Callable, Mapping
+from dataclasses import asdict
 from typing import Any
 
 from pyomo_telenet.common.errors import OptionError, near_match
@@ -14,7 +16,7 @@ from pyomo_telenet.dual import (
     subgradient,
     volume,
 )
-from pyomo_telenet.dual.method import Method, Search
+from pyomo_telenet.dual.method import Envelope, Memory, Method, Search, Start
 from pyomo_telenet.dual.tuning import checked
 
 METHODS: dict[str, Any] = {
@@ -39,12 +41,21 @@ def configured(method: str | Callable[..., Search], options: Mapping[str, Any] |
             inspect.signature(method).bind("start", **given)
         except TypeError as cause:
             raise OptionError(f"The method must take (start, **method_options): {cause}.") from None
-        return lambda start, _: method(start, **given)
+
+        def own_search(start: Start, _: Envelope, memory: Memory) -> Search:
+            memory.claim(secrets.token_hex())  # its state is its own, so no later run can have it
+            return method(start, **given)
+
+        return own_search
     if not isinstance(method, str) or method not in METHODS:
         hint = near_match(method, METHODS) or f" The methods are {', '.join(METHODS)}."
         raise OptionError(f"Unknown method {method!r}.{hint}")
     module = METHODS[method]
     tuning = checked(module.Tuning, method, given)
-    if module in _USE_THE_ENVELOPE:
-        return lambda start, envelope: module.search(start, tuning, envelope)
-    return lambda start, _: module.search(start, tuning)
+
+    def search(start: Start, envelope: Envelope, memory: Memory) -> Search:
+        memory.claim(f"{method} {asdict(tuning)}")
+        more = [envelope] if module in _USE_THE_ENVELOPE else []
+        return module.search(start, tuning, memory, *more)
+
+    return search

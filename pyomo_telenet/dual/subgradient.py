@@ -14,7 +14,7 @@ from dataclasses import dataclass
 
 from pyomo_telenet.common.stopping import StopReason
 from pyomo_telenet.dual import domain
-from pyomo_telenet.dual.method import Search, Start, has_run_away, is_negligible, norm
+from pyomo_telenet.dual.method import Memory, Search, Start, has_run_away, is_negligible, norm
 from pyomo_telenet.dual.tuning import choice, count, number
 
 MARGIN_GROWTH = 1.5
@@ -34,16 +34,28 @@ class Tuning:
     patience: int = count(10)
 
 
-def search(start: Start, tuning: Tuning) -> Search:
+def search(start: Start, tuning: Tuning, memory: Memory) -> Search:
     if (visit := (yield from domain.enter(start))) is None:
         return StopReason.stalled
     x, (value, slope) = visit
-    first = length = tuning.step or start.step
-    record = base = notable = value
-    idle = last_notable = 0
-    margin, relaxation = first * norm(start.free_part(x, slope)), tuning.relaxation
+    first = tuning.step or start.step
+    margin = first * norm(start.free_part(x, slope))
+    (x, value, slope), lengths, marks, counts = memory.recall(
+        visit=(x, value, slope),
+        lengths=(first, first, margin, tuning.relaxation),
+        marks=(value, value, value),
+        counts=(0, 0, 0),
+    )
+    first, length, margin, relaxation = lengths
+    (record, base, notable), (taken, idle, last_notable) = marks, counts
 
-    for k in range(MOST_STEPS):
+    for k in range(taken, MOST_STEPS):
+        memory.keep(
+            visit=(x, value, slope),
+            lengths=(first, length, margin, relaxation),
+            marks=(record, base, notable),
+            counts=(k, idle, last_notable),
+        )
         slope = start.free_part(x, slope)
         if not slope.any():
             return StopReason.converged if value > -math.inf else StopReason.stalled

@@ -12,7 +12,15 @@ from dataclasses import dataclass
 
 from pyomo_telenet.common.stopping import StopReason
 from pyomo_telenet.dual import domain
-from pyomo_telenet.dual.method import Search, Start, has_run_away, is_negligible, norm, with_length
+from pyomo_telenet.dual.method import (
+    Memory,
+    Search,
+    Start,
+    has_run_away,
+    is_negligible,
+    norm,
+    with_length,
+)
 from pyomo_telenet.dual.tuning import count, number
 
 MARGIN_GROWTH = 1.1
@@ -28,7 +36,7 @@ class Tuning:
     patience: int = count(5)
 
 
-def search(start: Start, tuning: Tuning) -> Search:
+def search(start: Start, tuning: Tuning, memory: Memory) -> Search:
     if (visit := (yield from domain.enter(start))) is None:
         return StopReason.stalled
     best, (record, average) = visit
@@ -36,9 +44,12 @@ def search(start: Start, tuning: Tuning) -> Search:
         return StopReason.converged
     slope_length = norm(average)
     margin = (tuning.step or start.step) * norm(start.free_part(best, average))
-    idle = 0
+    average, margin, idle, slope_length = memory.recall(
+        average=average, margin=margin, idle=0, slope_length=slope_length
+    )
 
     while idle < MOST_IDLE * tuning.patience:
+        memory.keep(average=average, margin=margin, idle=idle, slope_length=slope_length)
         if is_negligible(start, margin / slope_length, best):
             break
         direction = start.free_part(best, average)

@@ -48,24 +48,36 @@ def function_loader(function: BlockFunction, split: SplitModel) -> Loader:
             f"Option 'block_solver': the function must take (block, cost, time_limit): {cause}."
         ) from None
 
+    solvers: dict[int, tuple[bytes, _FunctionSolver]] = {}
+
     def load(number: int, program: LinearProgram) -> _FunctionSolver:
-        rows, columns = split.partition.blocks[number]
-        block = BlockProblem(
-            index=number,
-            variables=[split.form.variables[j] for j in columns],
-            rows=[split.form.rows[i] for i in rows],
-            matrix=program.matrix.copy(),
-            row_lower=program.row_lower.copy(),
-            row_upper=program.row_upper.copy(),
-            lower=program.lower.copy(),
-            upper=program.upper.copy(),
-            integer=program.integer.copy(),
-        )
-        own = split.form.program
-        widest = replace(program, lower=own.lower[columns], upper=own.upper[columns])
-        return _FunctionSolver(function, block, widest)
+        """The function sees the same block until the bounds change, even after it has failed."""
+        bounds = program.lower.tobytes() + program.upper.tobytes()
+        if number not in solvers or solvers[number][0] != bounds:
+            solvers[number] = bounds, _solver_of(function, split, number, program)
+        return solvers[number][1]
 
     return load
+
+
+def _solver_of(
+    function: BlockFunction, split: SplitModel, number: int, program: LinearProgram
+) -> "_FunctionSolver":
+    rows, columns = split.partition.blocks[number]
+    block = BlockProblem(
+        index=number,
+        variables=[split.form.variables[j] for j in columns],
+        rows=[split.form.rows[i] for i in rows],
+        matrix=program.matrix.copy(),
+        row_lower=program.row_lower.copy(),
+        row_upper=program.row_upper.copy(),
+        lower=program.lower.copy(),
+        upper=program.upper.copy(),
+        integer=program.integer.copy(),
+    )
+    own = split.form.program
+    widest = replace(program, lower=own.lower[columns], upper=own.upper[columns])
+    return _FunctionSolver(function, block, widest)
 
 
 class _FunctionSolver:

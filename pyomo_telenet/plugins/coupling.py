@@ -1,6 +1,7 @@
 """Decide which rows couple, and split the model there."""
 
 import logging
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -15,7 +16,7 @@ from pyomo_telenet.common.stopping import Clock
 from pyomo_telenet.decomposition.linking import split_program
 from pyomo_telenet.decomposition.partition import Partition
 from pyomo_telenet.plugins.components import local_components
-from pyomo_telenet.plugins.detection import choose
+from pyomo_telenet.plugins.detection import Choice, choose
 from pyomo_telenet.plugins.matrix_form import MatrixForm, read_matrix_form
 from pyomo_telenet.plugins.naming import RowFinder
 from pyomo_telenet.plugins.relaxation import Tie, relaxation_of
@@ -49,7 +50,11 @@ class SplitModel:
 
 
 def split_model(
-    model: Any, coupling: Any = None, blocks: Any = None, clock: Clock | None = None
+    model: Any,
+    coupling: Any = None,
+    blocks: Any = None,
+    clock: Clock | None = None,
+    detect: Callable[[MatrixForm, Clock], Choice] = choose,
 ) -> SplitModel:
     """The first of these decides: the options, an earlier transformation, the tags, detection."""
     if coupling is not None and blocks is not None:
@@ -68,7 +73,7 @@ def split_model(
         if groups := _numbered_blocks(model, set(rows)):
             rows = _outside(form, groups)
         elif not rows:
-            rows, groups, note = choose(form, clock or Clock())
+            rows, groups, note = detect(form, clock or Clock())
 
     together = [_numbers(form, group) for group in groups]
     split = split_program(form.program, _numbers(form, rows), together)

@@ -1,6 +1,8 @@
 """The solver's options, declared once for `solve`, both Pyomo interfaces and config templates."""
 
+import os
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, fields
 from typing import Any, Self
 
@@ -8,6 +10,7 @@ from pyomo.common.config import ConfigDict, ConfigValue
 
 from pyomo_telenet.common.errors import OptionError, near_match
 from pyomo_telenet.plugins import parsing
+from pyomo_telenet.workers.sites import MOST_WORKERS, WANTED, is_cluster
 
 STARTS = ("auto", "zero", "lp", "last")
 
@@ -33,16 +36,19 @@ def _name_or_function(value: Any) -> Any:
     return value
 
 
-def _only(supported: Any, parse: parsing.Parser, reason: str) -> parsing.Parser:
-    def parse_supported(value: Any) -> Any:
-        try:
-            if parse(value) == supported:
-                return supported
-        except ValueError:
-            pass
-        raise ValueError(f"{supported} (this version {reason})")
+def _workers(value: Any) -> Any:
+    if is_cluster(value):
+        return value
+    with suppress(ValueError):
+        if (count := parsing.whole(1)(value)) <= MOST_WORKERS:
+            return count
+    raise ValueError(WANTED)
 
-    return parse_supported
+
+def _path(value: Any) -> Any:
+    if not isinstance(value, str | os.PathLike):
+        raise ValueError("the path of a file")
+    return value
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -92,12 +98,10 @@ class Options:
         "Stop, as optimal, at this relative gap between the point and the bound.",
     )
     target_bound: float | None = _option(None, parsing.number(), "Stop at a bound this good.")
-    workers: int = _option(
-        1, _only(1, parsing.whole(1), "runs in one process"), "Only 1 is supported."
+    workers: Any = _option(
+        1, _workers, "A number of processes, or a Dask client or the address of its scheduler."
     )
-    checkpoint: None = _option(
-        None, _only(None, str, "writes no checkpoints"), "Only None is supported."
-    )
+    checkpoint: Any = _option(None, _path, "A file to save the run in, and to resume it from.")
     callback: Callable[[Any], object] | None = _option(
         None, parsing.function, "Gets a Progress after each step. A true result stops the run."
     )

@@ -3,20 +3,20 @@
 import logging
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 from pyomo.common.collections import ComponentMap
 
-from pyomo_telenet.blocks.choice import BUILT_IN, solver_line
-from pyomo_telenet.blocks.solver import Loader
-from pyomo_telenet.common.errors import OptionError
-from pyomo_telenet.common.stopping import Clock
+from pyomo_telenet.blocks.placement import Solvers
+from pyomo_telenet.common.checkpoint import Checkpoint
+from pyomo_telenet.common.stopping import Clock, deferring_sigterm
 from pyomo_telenet.decomposition.engine import decompose
 from pyomo_telenet.decomposition.outcome import Outcome, Progress, Status
 from pyomo_telenet.decomposition.preparation import Decomposition, prepare
 from pyomo_telenet.decomposition.settings import Settings
 from pyomo_telenet.dual.registry import configured
-from pyomo_telenet.plugins.callable_blocks import function_loader
+from pyomo_telenet.plugins.block_solvers import block_solvers
 from pyomo_telenet.plugins.coupling import ADVICE, SplitModel, split_model
 from pyomo_telenet.plugins.heuristic import own_heuristic
 from pyomo_telenet.plugins.iteration_table import IterationTable
@@ -24,13 +24,13 @@ from pyomo_telenet.plugins.loading import first_broken_row, has_multipliers, loa
 from pyomo_telenet.plugins.matrix_form import MatrixForm
 from pyomo_telenet.plugins.multipliers import Multipliers, last_vector, remember, start_vector
 from pyomo_telenet.plugins.options import Options
-from pyomo_telenet.plugins.parsing import options_mapping
-from pyomo_telenet.plugins.pyomo_blocks import pyomo_loader
 from pyomo_telenet.plugins.relaxation import relaxation_of
 from pyomo_telenet.plugins.relaxed_point import RelaxedPoint
 from pyomo_telenet.plugins.result import Result, in_model_sense
+from pyomo_telenet.plugins.resuming import claim, saved_or_detected
 from pyomo_telenet.plugins.structure import Structure, summarize
 from pyomo_telenet.plugins.values import present_point, variable_values
+from pyomo_telenet.workers.sites import site_of
 
 logger = logging.getLogger(__name__)
 
@@ -51,6 +51,7 @@ def solve(model: Any, **options: Any) -> Result:
     Raises:
         ModelError: the model is not linear, or has a NaN.
         OptionError: an option, or a row that one names, is unknown or wrong.
+        CheckpointError: the checkpoint cannot be written, or the file there is not this model's.
     """
     return run(model, Options.parse(options)).result
 
@@ -63,11 +64,30 @@ def run(
     on_split: Callable[[SplitModel], object] | None = None,
 ) -> Run:
     """`advice` follows detection's note in the table that `tee` prints."""
-    clock = Clock(options.time_limit)
-    split = split_model(model, options.coupling, options.blocks, clock)
-    clock.keep_back(SECONDS_AN_ENTRY * split.form.program.matrix.nnz)
+    clock, checkpoint = Clock(options.time_limit), Checkpoint(options.checkpoint)
+    with deferring_sigterm(checkpoint.path is not None), site_of(options.workers) as site:
+        detect = partial(saved_or_detected, checkpoint)
+        split = split_model(model, options.coupling, options.blocks, clock, detect)
+        claim(checkpoint, split)
+        clock.keep_back(SECONDS_AN_ENTRY * split.form.program.matrix.nnz)
+        with block_solvers(split, options, site, clock) as solvers:
+            result = _solve(split, options, solvers, checkpoint, clock, advice, on_split)
+    if has_multipliers(result):
+        remember(model, result.multipliers)
+    return Run(result, split.form.own)
+
+
+def _solve(
+    split: SplitModel,
+    options: Options,
+    solvers: Solvers,
+    checkpoint: Checkpoint,
+    clock: Clock,
+    advice: str,
+    on_split: Callable[[SplitModel], object] | None,
+) -> Result:
     form, choice = split.form, options.block_solver
-    settings, loaders = _settings(split, options), _loaders(split, options, clock)
+    settings = _settings(split, options, checkpoint.fresh_seed(options.seed))
     # A user's function is asked about every block: it may know more than the matrix shows.
     decomposition = prepare(
         form.program, split.partition, kernels=choice == "auto", twins=not callable(choice)
@@ -87,18 +107,16 @@ def run(
 
     observer = observe if table or options.callback else None
     with clock.catching_ctrl_c():
-        outcome = decompose(decomposition, loaders, settings, clock, observer)
+        outcome = decompose(decomposition, solvers, settings, clock, observer, checkpoint)
         result = _result(split, decomposition, outcome, structure, clock)
         if options.load_solutions:
-            load(model, result)
+            load(split.model, result)
     if table is not None:
         table.finish(result)
-    if has_multipliers(result):
-        remember(model, result.multipliers)
-    return Run(result, form.own)
+    return result
 
 
-def _settings(split: SplitModel, options: Options) -> Settings:
+def _settings(split: SplitModel, options: Options, seed: int) -> Settings:
     relaxation = relaxation_of(split.model)
     earlier = None
     if relaxation is not None and isinstance(options.start, str) and options.start == "auto":
@@ -123,19 +141,8 @@ def _settings(split: SplitModel, options: Options) -> Settings:
         rel_gap=options.rel_gap,
         target_bound=None if target is None else split.form.sign * target,
         block_time_limit=options.block_time_limit,
-        seed=options.seed,
+        seed=seed,
     )
-
-
-def _loaders(split: SplitModel, options: Options, clock: Clock) -> list[Loader]:
-    choice, own_options = options.block_solver, options_mapping(options.block_solver_options)
-    if not isinstance(choice, str):
-        if own_options:
-            raise OptionError("block_solver_options needs a block_solver by name, not a function.")
-        choice = function_loader(choice, split)
-    elif choice not in BUILT_IN:
-        choice = pyomo_loader(choice, own_options)
-    return solver_line(choice, own_options, clock)
 
 
 def _result(

@@ -6,6 +6,7 @@ import pytest
 
 from pyomo_telenet.blocks.block_set import BlockSet, Patience
 from pyomo_telenet.blocks.glpk import GlpkSolver
+from pyomo_telenet.blocks.placement import Solvers
 from pyomo_telenet.blocks.singletons import Singletons
 from pyomo_telenet.blocks.solver import NOTHING_PROVEN
 from pyomo_telenet.common.stopping import Clock
@@ -21,7 +22,7 @@ TWO_BLOCKS_AND_TWO_ALONE = program(
 def block_set(load):
     parts = partition(TWO_BLOCKS_AND_TWO_ALONE, np.zeros(0, dtype=int))
     blocks = prepare(TWO_BLOCKS_AND_TWO_ALONE, parts, kernels=False, twins=False).blocks
-    return BlockSet(TWO_BLOCKS_AND_TWO_ALONE, blocks, parts.singletons, [load], Clock())
+    return BlockSet(TWO_BLOCKS_AND_TWO_ALONE, blocks, parts.singletons, Solvers([load]), Clock())
 
 
 def test_only_blocks_with_new_costs_are_solved_and_lone_variables_need_no_solver():

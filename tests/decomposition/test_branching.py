@@ -17,7 +17,7 @@ import pyomo_telenet as tn
 from models import assignment, facility_location, lot_sizing
 from pyomo_telenet.blocks.glpk import GlpkSolver
 from pyomo_telenet.common.highs import Highs
-from pyomo_telenet.decomposition.tree import core_turns, search
+from pyomo_telenet.decomposition.tree import core_turns, frontier
 from tests.support.block_models import correlated_assignment, random_block_model, random_tree_model
 from tests.support.peers import assert_feasible, highs_optimum
 from tests.support.trees import assert_solved, tree_alone
@@ -60,7 +60,7 @@ def test_kernels_solve_every_node(hard, monkeypatch):
 
 
 def test_a_tree_that_outgrows_its_memory_goes_depth_first(hard, monkeypatch):
-    monkeypatch.setattr(search, "MOST_BYTES", -1)
+    monkeypatch.setattr(frontier, "MOST_BYTES", -1)
     with tree_alone():
         assert_solved(hard[0].clone(), hard[1], heuristics=False)
 

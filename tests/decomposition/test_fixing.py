@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pyomo_telenet.blocks.choice import solver_line
+from pyomo_telenet.blocks.placement import Solvers
 from pyomo_telenet.common.stopping import Clock
 from pyomo_telenet.decomposition.partition import partition
 from pyomo_telenet.decomposition.preparation import prepare
@@ -38,7 +39,7 @@ def two_knapsacks(rng):
 def region_of(block):
     clock, parts = Clock(), partition(block, JOBS)
     record = Record(block, parts, Settings(), clock)
-    context = Context(solver_line("auto", {}, clock), record, Settings(), clock)
+    context = Context(Solvers(solver_line("auto", {}, clock)), record, Settings(), clock)
     return closing(Region(context, prepare(block, parts)))
 
 

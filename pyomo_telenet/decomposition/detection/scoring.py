@@ -14,6 +14,7 @@ from pyomo_telenet.blocks.choice import solver_line
 from pyomo_telenet.blocks.kernels import greedy, knapsack
 from pyomo_telenet.blocks.kernels.batches import match
 from pyomo_telenet.blocks.parts import split
+from pyomo_telenet.blocks.placement import Solvers
 from pyomo_telenet.common.highs import proven_lp_bound
 from pyomo_telenet.common.program import LinearProgram
 from pyomo_telenet.common.stopping import Clock, StopReason
@@ -139,8 +140,8 @@ def _rivals(found: list[Scored]) -> list[int]:
 def _trial(program: LinearProgram, proposal: Proposal, clock: Clock) -> float:
     parts = split_program(program, proposal.coupling, proposal.groups)
     settings = Settings(heuristics=False, max_evaluations=TRIAL_CALLS, block_time_limit=0.1)
-    loaders = solver_line("auto", {}, clock)
-    outcome = decompose(prepare(parts.program, parts.partition), loaders, settings, clock)
+    solvers = Solvers(solver_line("auto", {}, clock))
+    outcome = decompose(prepare(parts.program, parts.partition), solvers, settings, clock)
     if outcome.stop_reason is StopReason.interrupted:  # it was meant for more than this trial
         raise KeyboardInterrupt
     return outcome.dual_value

@@ -46,7 +46,7 @@ def lagrangian_dive(
     bench = case.bench
     nodes_left, back = FINISHING_NODES if bench.climbs else FINISHING_NODES // 10, 1
     while nodes_left > 0 and back < len(trail) and (bench.climbs or record.cutoff == before):
-        tree = Tree(trail[-back], costs, heuristic=NAME)
+        tree = Tree.below(trail[-back], costs, heuristic=NAME)
         yield from tree.steps(nodes_left)
         nodes_left, back = nodes_left - max(1, tree.nodes), back + 1 + back // 2
     for region in {level.bench.region for level in trail} - {case.bench.region}:

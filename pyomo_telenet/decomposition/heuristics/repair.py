@@ -8,6 +8,7 @@ from pyomo_telenet.common.program import LinearProgram
 from pyomo_telenet.common.stopping import Clock
 
 NODE_LIMIT = 200
+MOST_SECONDS = 10.0
 # A repair MIP never has more than this share of the integer variables: it is a neighbourhood.
 LARGEST_SHARE = 0.5
 
@@ -27,6 +28,10 @@ _QUICK = {
 
 def largest_repair(program: LinearProgram) -> int:
     return int(LARGEST_SHARE * program.movable_integers.sum())
+
+
+def repair_seconds(search: Clock) -> float:
+    return min(MOST_SECONDS, max(1.0, search.remaining / 4), search.remaining)
 
 
 def repair(

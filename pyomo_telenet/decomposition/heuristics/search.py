@@ -1,18 +1,21 @@
 """When to run which heuristic."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from functools import partial
 from itertools import chain, islice
 
 import numpy as np
 
-from pyomo_telenet.blocks.solver import Loader
-from pyomo_telenet.common.arrays import Vector
+from pyomo_telenet.blocks.placement import Solvers
+from pyomo_telenet.common.arrays import Indices, Mask, Vector
 from pyomo_telenet.common.program import LinearProgram
 from pyomo_telenet.common.stopping import Clock, Stop, StopReason
 from pyomo_telenet.decomposition.heuristics.consensus import Consensus
 from pyomo_telenet.decomposition.heuristics.neighbourhoods import Neighbourhoods
 from pyomo_telenet.decomposition.heuristics.own import Occasion
+from pyomo_telenet.decomposition.heuristics.remote_repairs import RemoteRepairs
 from pyomo_telenet.decomposition.heuristics.repair import largest_repair
 from pyomo_telenet.decomposition.heuristics.toolbox import Toolbox
 from pyomo_telenet.decomposition.lagrangian import Lagrangian
@@ -42,6 +45,8 @@ LEAST_FOR_TREES = 60  # integer variables; with fewer, repairs do as well
 TREE_SHARE = 0.7  # of a search's time
 # The model's own heuristic gets these shares: of the time limit at first, and of each full search.
 FIRST_OWN_SHARE, OWN_SHARE = 0.2, 0.8
+
+Kind = Callable[[Vector], Iterator[Indices]]  # of neighbourhood
 
 
 def run_first(settings: Settings, program: LinearProgram, record: Record, clock: Clock) -> None:
@@ -75,7 +80,7 @@ class PointSearch:
     def __init__(
         self,
         decomposition: Decomposition,
-        loaders: Sequence[Loader],
+        solvers: Solvers,
         lagrangian: Lagrangian,
         view: PrimalView,
         record: Record,
@@ -84,12 +89,14 @@ class PointSearch:
     ) -> None:
         program, partition = decomposition.program, decomposition.partition
         self._program, self._partition, self._view = program, partition, view
-        self._decomposition, self._loaders = decomposition, loaders
+        self._decomposition, self._solvers = decomposition, solvers
         self._consensus = Consensus(program, partition, lagrangian)
         self._record, self._clock = record, clock
         self._random = np.random.default_rng(settings.seed)
         self._settings = settings
         self._tools = Toolbox(program, record, clock, self._random)
+        crew = solvers.crew
+        self._remote = None if crew is None else RemoteRepairs(program, record, crew, clock)
         self._next_look = FIRST_LOOK
         self._pause_at = PAUSE_AT * clock.limit
 
@@ -169,20 +176,26 @@ class PointSearch:
         is_large = self._program.movable_integers.sum() >= LEAST_FOR_TREES
         if is_large and decomposition.kernels and all(decomposition.blocks.matches):
             with clock.paused():  # this imports numba
-                from pyomo_telenet.decomposition.heuristics.subtrees import improve_by_trees
+                from pyomo_telenet.decomposition.heuristics.tree_search import improve_by_trees
+                from pyomo_telenet.decomposition.tree.context import Context
 
             allowance = clock.allowance(TREE_SHARE * clock.remaining)
-            improve_by_trees(decomposition, self._loaders, self._record, self._settings, allowance)
+            with closing(
+                Context(self._solvers, self._record, self._settings, allowance)
+            ) as context:
+                improve_by_trees(decomposition, context, self._settings)
 
     def _improve(self, hoods: Neighbourhoods, clock: Clock) -> None:
         record, tools = self._record, self._tools
         largest = largest_repair(self._program)
         kinds = hoods.cheap_changes, hoods.cheap_changes, hoods.linked_blocks
-        sizes = dict.fromkeys(kinds, float(min(FIRST_REPAIR_SIZE, largest)))
+        sizes: dict[Kind, float] = dict.fromkeys(kinds, float(min(FIRST_REPAIR_SIZE, largest)))
         patience = min(LEAST_PATIENCE + 1.5 * (tools.cluster_count or largest), MOST_PATIENCE)
         rounds = last_gain = repair_gains = walk_gains = 0
         while rounds - last_gain < patience and clock.remaining:
             before, kind = record.objective, kinds[rounds % len(kinds)]
+            if self._remote is not None:
+                self._remote.tend(partial(self._neighbourhood, hoods, sizes), clock)
             point = hoods.rounded if record.point is None else record.point
             groups = chain(hoods.disputed(point) if record.point is None else (), kind(point))
             if not tools.repair(point, hoods.take(groups, int(sizes[kind])), clock):
@@ -199,6 +212,14 @@ class PointSearch:
             rounds += 1
             if self._is_notable_gain(before):
                 last_gain = rounds
+        if self._remote is not None:
+            self._remote.finish(clock)
+
+    def _neighbourhood(self, hoods: Neighbourhoods, sizes: dict[Kind, float]) -> Mask:
+        """Of the best point, of any kind."""
+        kind, size = list(sizes.items())[self._random.integers(len(sizes))]
+        assert self._record.point is not None
+        return hoods.take(kind(self._record.point), int(size))
 
     def _is_notable_gain(self, before: float | None) -> bool:
         now = self._record.objective

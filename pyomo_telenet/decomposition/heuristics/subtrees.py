@@ -1,23 +1,15 @@
 """Keep most of what the best point has chosen, and search the rest with a small tree."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import closing
+from collections.abc import Iterator
 
 import numpy as np
 
-from pyomo_telenet.blocks.solver import Loader
 from pyomo_telenet.common.arrays import Vector
-from pyomo_telenet.common.stopping import Clock, Stop, StopReason
 from pyomo_telenet.decomposition.heuristics.lagrangian_dive import lagrangian_dive
 from pyomo_telenet.decomposition.heuristics.releases import RELEASES, Situation
-from pyomo_telenet.decomposition.preparation import Decomposition
-from pyomo_telenet.decomposition.record import Record
-from pyomo_telenet.decomposition.settings import Settings
 from pyomo_telenet.decomposition.tree.bench import Bench, Level
 from pyomo_telenet.decomposition.tree.branching import PseudoCosts
 from pyomo_telenet.decomposition.tree.cases import Case, root_case, split_on_count
-from pyomo_telenet.decomposition.tree.context import Context
-from pyomo_telenet.decomposition.tree.region import Region
 from pyomo_telenet.decomposition.tree.search import Tree
 
 NODES = 30  # for one neighbourhood
@@ -25,33 +17,14 @@ FIRST_SIZE = 30.0  # choices that are given up
 GROWTH = 1.1
 DIVE_EVERY = 13  # moves
 DIVE_NOISE = 0.3
-PATIENCE = 20  # moves without a gain, in a run that does not branch
 # A dive has about so many variables for each that the mean uses, or for each coupling row.
 LISTED_A_CHOICE, LISTED_A_ROW, LEAST_LISTED = 3.0, 2.0, 300
 
 
-def improve_by_trees(
-    decomposition: Decomposition,
-    loaders: Sequence[Loader],
-    record: Record,
-    settings: Settings,
-    clock: Clock,
-) -> None:
-    """For a run without `branch`. It ends with the clock, or once the gains do."""
-    with closing(Context(loaders, record, settings, clock)) as context:
-        try:
-            cases = split_on_count(root_case(Bench(Region(context, decomposition))))
-            random = np.random.default_rng([settings.seed, record.evaluations])
-            subtrees = Subtrees(cases, PseudoCosts(decomposition.program.column_count), random)
-            best, last_gain = record.objective, 0
-            for _ in subtrees.steps():
-                if record.objective != best:
-                    best, last_gain = record.objective, subtrees.moves
-                if subtrees.moves > last_gain + PATIENCE:
-                    break
-        except Stop as stop:
-            if stop.reason is not StopReason.time_limit:
-                raise
+def subtrees_of(root: Bench, random: np.random.Generator) -> "Subtrees":
+    """With cases of its own, for a process that has no proof to share them with."""
+    costs = PseudoCosts(root.region.program.column_count)
+    return Subtrees(split_on_count(root_case(root)), costs, random)
 
 
 class Subtrees:
@@ -103,7 +76,7 @@ class Subtrees:
         box.lower[kept] = box.upper[kept] = point[kept]
         is_done = True
         if region.propagate(box, kept):
-            tree = Tree(
+            tree = Tree.below(
                 Level(case.bench, box, case.estimate), self._costs, heuristic="neighbourhood"
             )
             yield from tree.steps(NODES)

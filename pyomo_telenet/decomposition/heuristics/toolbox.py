@@ -12,14 +12,13 @@ from pyomo_telenet.decomposition.columns import ColumnPool
 from pyomo_telenet.decomposition.heuristics.diving import Diver
 from pyomo_telenet.decomposition.heuristics.integer_master import integer_master
 from pyomo_telenet.decomposition.heuristics.merging import Merged, merge_equal_variables
-from pyomo_telenet.decomposition.heuristics.repair import repair
+from pyomo_telenet.decomposition.heuristics.repair import repair, repair_seconds
 from pyomo_telenet.decomposition.heuristics.walk import Walk
 from pyomo_telenet.decomposition.master import Combination
 from pyomo_telenet.decomposition.partition import Partition
 from pyomo_telenet.decomposition.record import Record
 
 DIVE_RETREATS = 40
-REPAIR_SECONDS = 10.0
 MASTER_SECONDS = 3.0
 
 
@@ -98,7 +97,7 @@ class Toolbox:
         if key in self._tried:
             return True
         self._tried.add(key)
-        allowance = clock.allowance(min(REPAIR_SECONDS, max(1.0, clock.remaining / 4)))
+        allowance = clock.allowance(repair_seconds(clock))
         from_best = point is self._record.point
         found, is_exhaustive = repair(self._program, point, free, allowance, from_point=from_best)
         self._offer(found, "repair")

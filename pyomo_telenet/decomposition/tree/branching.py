@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyomo_telenet.common.arrays import Indices
+from pyomo_telenet.common.arrays import Indices, State
 from pyomo_telenet.decomposition.tree.bench import Bench, Verdict
 from pyomo_telenet.decomposition.tree.box import Box, Effort, Estimate
 
@@ -38,6 +38,14 @@ class PseudoCosts:
     def __init__(self, variable_count: int) -> None:
         self._sums, self._counts = np.zeros((2, 2, variable_count))
         self._total, self._count = 0.0, 0
+
+    def state(self) -> State:
+        whole = {"total": self._total, "count": self._count}
+        return {"sums": self._sums.copy(), "counts": self._counts.copy(), **whole}
+
+    def restore(self, state: State) -> None:
+        self._sums[:], self._counts[:] = state["sums"], state["counts"]
+        self._total, self._count = state["total"], state["count"]
 
     def note(self, column: int, way: int, gain: float, distance: float) -> None:
         if np.isfinite(rate := max(0.0, gain) / distance):

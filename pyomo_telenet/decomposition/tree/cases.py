@@ -68,8 +68,9 @@ class Case:
     def _solve(self, bench: Bench, start: Start) -> None:
         bench.region.context.check_limits()
         box, cutoff = bench.region.box(), self._record.cutoff
-        self.bench, self.penalties = bench, None
+        self.bench, self.start, self.penalties = bench, start, None
         self.estimate: Estimate = bench.solver.solve(box, start, cutoff, Effort.root)
+        self.start = self.estimate.start
         self.bound = max(self.bound, min(cutoff, self.estimate.bound))
         if self.is_open:
             self.penalties = bench.prober.penalties(

@@ -1,11 +1,10 @@
 """What all the regions of one search share."""
 
 import math
-from collections.abc import Sequence
 from typing import Protocol
 
 from pyomo_telenet.blocks.block_set import Patience
-from pyomo_telenet.blocks.solver import Loader
+from pyomo_telenet.blocks.placement import Solvers
 from pyomo_telenet.common.stopping import Clock, Stop, StopReason
 from pyomo_telenet.decomposition.evaluator import MOST_BLOCK_SECONDS
 from pyomo_telenet.decomposition.record import Record
@@ -21,10 +20,8 @@ class Closable(Protocol):
 class Context:
     """Close it after use. Without `branch`, its oracle calls are a heuristic's and do not count."""
 
-    def __init__(
-        self, loaders: Sequence[Loader], record: Record, settings: Settings, clock: Clock
-    ) -> None:
-        self.loaders, self.record, self.clock = loaders, record, clock
+    def __init__(self, solvers: Solvers, record: Record, settings: Settings, clock: Clock) -> None:
+        self.solvers, self.record, self.clock = solvers, record, clock
         given = settings.block_time_limit
         self.patience = Patience(given or BLOCK_SECONDS, given or MOST_BLOCK_SECONDS)
         self.open_regions: set[Closable] = set()

@@ -8,6 +8,7 @@ the last, so the repeated work is a fixed share.
 import math
 from collections.abc import Iterator
 from itertools import chain
+from typing import NamedTuple
 
 from pyomo_telenet.decomposition.record import Record
 from pyomo_telenet.decomposition.tree.bench import Level
@@ -22,41 +23,73 @@ FEW_STEPS = 20  # of the objective; a first rise of fewer is one step
 LAST_STRETCH = 1.5  # a cutoff within this many rises is the next horizon
 
 
-def deepen(cases: list[Case], costs: PseudoCosts, record: Record) -> Iterator[None]:
-    """Pause after each node. End once every case has been searched up to the run's cutoff."""
+class Pass(NamedTuple):
+    reached: float  # the bound before it
+    rise: float
+    nodes_before: int = FEW_NODES  # of the last pass
+    nodes: int = 0  # of its own trees that have ended
+
+
+class OpenTree(NamedTuple):
+    case: Case
+    tree: Tree
+
+
+class Deepening:
+    def __init__(self, cases: list[Case], costs: PseudoCosts, current: Pass | None = None) -> None:
+        self.cases, self.costs = cases, costs
+        self._record = cases[0].bench.region.context.record
+        self.current = current or _first_pass(cases, self._record)
+        self.open: OpenTree | None = None
+
+    def steps(self) -> Iterator[None]:
+        """Pause after each node. End once every case has been searched up to the run's cutoff."""
+        record = self._record
+        while True:
+            reached, rise, nodes_before, _ = self.current
+            is_last = rise == math.inf or reached + LAST_STRETCH * rise >= record.cutoff
+            horizon = math.inf if is_last else record.least_proof(reached + rise)
+            yield from self._finish_tree()  # one from a checkpoint
+            for case in sorted(self.cases, key=lambda case: case.bound):
+                self._begin_tree(case, horizon)
+                yield from self._finish_tree()
+            if horizon >= record.cutoff:
+                return
+            nodes = max(FEW_NODES, self.current.nodes)
+            growth = max(nodes / nodes_before, math.sqrt(GROWTH))
+            rise *= max(0.5, math.log(GROWTH) / math.log(growth))
+            self.current = Pass(record.rounded(horizon), rise, nodes)
+
+    def _begin_tree(self, case: Case, horizon: float) -> None:
+        case.narrow()
+        cutoff = min(horizon, self._record.cutoff)
+        if (box := case.box(cutoff)) is None:
+            self._raise_bound(case, cutoff)
+        else:
+            level = Level(case.bench, box, case.estimate)
+            self.open = OpenTree(case, Tree.below(level, self.costs, horizon=cutoff))
+
+    def _finish_tree(self) -> Iterator[None]:
+        if self.open is None:
+            return
+        case, tree = self.open
+        others = self._record.nodes - tree.nodes
+        for _ in chain(tree.steps(), [None]):  # a better point can end the tree between two steps
+            self._record.nodes = others + tree.nodes
+            self._raise_bound(case, tree.bound)
+            yield
+        self.open, self.current = None, self.current._replace(nodes=self.current.nodes + tree.nodes)
+
+    def _raise_bound(self, case: Case, bound: float) -> None:
+        case.bound = max(case.bound, bound)
+        self._record.note_bound(min(each.bound for each in self.cases))
+
+
+def _first_pass(cases: list[Case], record: Record) -> Pass:
     reached = record.rounded(min(case.bound for case in cases))
     rise = FIRST_SHARE * min(record.cutoff - reached, 0.01 * abs(reached) or 1.0)
     if not (cases[0].bench.climbs and math.isfinite(reached)):
         rise = math.inf  # without the kernels' penalties a horizon gains nothing
     elif rise < FEW_STEPS * record.objective_step:
         rise = record.objective_step
-    nodes_before = FEW_NODES
-    while True:
-        is_last = rise == math.inf or reached + LAST_STRETCH * rise >= record.cutoff
-        horizon = math.inf if is_last else record.least_proof(reached + rise)
-        first_node = record.nodes
-        for case in sorted(cases, key=lambda case: case.bound):
-            yield from _search(case, cases, horizon, costs, record)
-        if horizon >= record.cutoff:
-            return
-        nodes = max(FEW_NODES, record.nodes - first_node)
-        growth = max(nodes / nodes_before, math.sqrt(GROWTH))
-        rise *= max(0.5, math.log(GROWTH) / math.log(growth))
-        reached, nodes_before = record.rounded(horizon), nodes
-
-
-def _search(
-    case: Case, cases: list[Case], horizon: float, costs: PseudoCosts, record: Record
-) -> Iterator[None]:
-    case.narrow()
-    cutoff = min(horizon, record.cutoff)
-    if (box := case.box(cutoff)) is None:
-        case.bound = max(case.bound, cutoff)
-        record.note_bound(min(each.bound for each in cases))
-        return
-    tree = Tree(Level(case.bench, box, case.estimate), costs, horizon=cutoff)
-    first_node = record.nodes
-    for _ in chain(tree.steps(), [None]):  # a better point can end the tree between two steps
-        record.nodes, case.bound = first_node + tree.nodes, max(case.bound, tree.bound)
-        record.note_bound(min(each.bound for each in cases))
-        yield
+    return Pass(reached, rise)

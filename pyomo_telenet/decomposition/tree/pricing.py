@@ -34,7 +34,7 @@ class Pricer:
         """Take the points of another pool for the same blocks."""
         pool.admit()
         points = np.flatnonzero(~pool.is_ray)
-        self._store.add_points(pool.matrix[:, points], pool.block[points])
+        self._store.add_columns(pool.matrix[:, points], pool.block[points])
 
     def learn(self, points: Iterable[Vector]) -> None:
         """Keep those parts of the points that satisfy their blocks."""
@@ -125,7 +125,7 @@ class Pricer:
         fits[column[is_outside]] = False
         fitting = np.flatnonzero(fits)
         chosen = fitting[np.argsort(regrets[columns[fitting]], kind="stable")[: self._inherited]]
-        pool.add_points(moved[:, chosen], blocks[chosen])
+        pool.add_columns(moved[:, chosen], blocks[chosen])
 
     def _estimate(
         self, best: Evaluation, mixture: Combination | None, pool: ColumnPool, radius: float

@@ -22,7 +22,7 @@ from pyomo_telenet.decomposition.tree.propagation_loop import propagate
 
 
 class Region:
-    """`columns` are its variables' numbers in the run's own program."""
+    """`columns` are its variables' numbers in the run's own program. `outside` has the rest."""
 
     def __init__(
         self,
@@ -35,9 +35,9 @@ class Region:
         self.context, self.decomposition = context, decomposition
         self.partition = decomposition.partition
         self.columns = np.arange(program.column_count) if columns is None else columns
-        self._outside = np.zeros(program.column_count) if outside is None else outside
+        self.outside = np.zeros(program.column_count) if outside is None else outside
         self.blocks = BlockSet(
-            program, decomposition.blocks, self.partition.singletons, context.loaders, context.clock
+            program, decomposition.blocks, self.partition.singletons, context.solvers, context.clock
         )
         self.lagrangian = Lagrangian(program, self.partition.coupling, self.blocks)
 
@@ -75,7 +75,7 @@ class Region:
         return record.offer(self.expand(point), found_by)
 
     def expand(self, point: Vector) -> Vector:
-        whole = self._outside.copy()
+        whole = self.outside.copy()
         whole[self.columns] = point
         return whole
 
@@ -85,7 +85,7 @@ class Region:
         if not decomposition.twins:  # a user's block solver knows the blocks as they are
             program = replace(self.program, lower=box.lower.copy(), upper=box.upper.copy())
             same = prepare(program, self.partition, kernels=decomposition.kernels, twins=False)
-            whole = type(self)(self.context, same, self.columns, self._outside)
+            whole = type(self)(self.context, same, self.columns, self.outside)
             return whole, np.ones(len(coupling), dtype=bool)
         program, rows, columns, point = shrunk(self.program, box)
         parts = partition(program, np.flatnonzero(np.isin(rows, coupling)))
@@ -103,7 +103,7 @@ class Region:
         )
         flags = {"kernels": self.decomposition.kernels, "twins": self.decomposition.twins}
         decomposition = prepare(program, parts, **flags)
-        return type(self)(self.context, decomposition, self.columns, self._outside)
+        return type(self)(self.context, decomposition, self.columns, self.outside)
 
 
 def shrunk(program: LinearProgram, box: Box) -> tuple[LinearProgram, Indices, Indices, Vector]:

@@ -6,6 +6,7 @@ import threading
 from collections.abc import Callable
 from typing import NamedTuple
 
+from pyomo_telenet.common.checkpoint import Checkpoint
 from pyomo_telenet.decomposition.outcome import Progress
 from pyomo_telenet.network.planner.budget import Budget
 from pyomo_telenet.network.planner.routing import Routing
@@ -22,7 +23,8 @@ class Best(NamedTuple):
 class Board:
     """Costs are in the city's units. `ended` is set once the gap is closed."""
 
-    def __init__(self, unit: float, rel_gap: float) -> None:
+    def __init__(self, unit: float, rel_gap: float, checkpoint: Checkpoint | None = None) -> None:
+        self.checkpoint = checkpoint or Checkpoint()  # for the thread that raises the bound
         self.best: Best | None = None
         self.bound = 0.0  # no price is negative
         self.ended = threading.Event()

@@ -3,13 +3,17 @@
 import logging
 import math
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import ExitStack, closing
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import networkx as nx
 
 from pyomo_telenet.common.errors import InfeasibleError, NoPlanError, OptionError, PlanError
-from pyomo_telenet.common.stopping import Clock, StopReason
+from pyomo_telenet.common.files import FilePath
+from pyomo_telenet.common.stopping import Clock, StopReason, deferring_sigterm
 from pyomo_telenet.decomposition.outcome import Progress
 from pyomo_telenet.network.cells import fault_list
 from pyomo_telenet.network.checking import cost_faults, plan_faults
@@ -22,8 +26,11 @@ from pyomo_telenet.network.planner.city import city_of
 from pyomo_telenet.network.planner.lanes import Run
 from pyomo_telenet.network.planner.preparing import COMPILING, prepare
 from pyomo_telenet.network.planner.progress_lines import ProgressLines
+from pyomo_telenet.network.planner.remote import RemoteSearches
+from pyomo_telenet.network.planner.resuming import best_state, checkpoint_of, restore_best
 from pyomo_telenet.network.planner.routing import Routing, plan_of, routing_of
 from pyomo_telenet.network.planner.settings import Settings
+from pyomo_telenet.workers.sites import site_of
 
 logger = logging.getLogger(__name__)
 
@@ -41,7 +48,8 @@ def plan_network(
     seed: int = 0,
     max_iterations: int | None = None,
     rel_gap: float = 0.0,
-    workers: int | None = None,
+    workers: Any = None,
+    checkpoint: FilePath | None = None,
     callback: Callback | None = None,
     tee: bool = False,
 ) -> Plan:
@@ -55,7 +63,9 @@ def plan_network(
         max_iterations: a limit on work in place of time, so that a run repeats exactly.
             Such a run uses one thread. An iteration takes about 2 ms at 50 stations.
         rel_gap: stop once the gap is this small.
-        workers: threads; two by default, where there are two cores.
+        workers: threads; two by default, where there are two cores. Or a Dask client or its
+            scheduler's address, for one more search on each thread of the cluster.
+        checkpoint: a file to save the run in, and to resume it from.
         callback: gets a `Progress` ten times a second. A true result stops the run.
         tee: print the progress.
 
@@ -65,6 +75,7 @@ def plan_network(
         InfeasibleError: the network has no plan. The message names the cause.
         NoPlanError: none was found before the run ended, though one may exist.
         NetworkError, OptionError: the graph or an argument is wrong.
+        CheckpointError: the checkpoint cannot be written, or the file there is another's.
     """
     settings = Settings(
         time_limit=time_limit,
@@ -72,6 +83,7 @@ def plan_network(
         rel_gap=rel_gap,
         seed=seed,
         workers=workers,
+        checkpoint=checkpoint,
     )
     if not (start is None or isinstance(start, Plan)):
         raise OptionError(f"start must be a Plan, as from read_plan, not {start!r:.60}.")
@@ -95,33 +107,58 @@ def run_planner(
 ) -> Plan:
     clock = Clock(settings.seconds)
     layout = layout_of(graph)
+    checkpoint = checkpoint_of(layout, settings.checkpoint)
     if not layout.demands:
         nothing = plan_of(layout, Routing({}, {}))
         return replace(nothing, lower_bound=0.0, stop_reason=StopReason.converged)
-    with clock.paused():
-        prepare(say)
-    city = city_of(layout)
-    board = Board(city.unit, settings.rel_gap)
-    budget = Budget(clock, board.ended, settings.max_iterations)
-    routing = None if start is None else _take_start(layout, start, board, say)
-    run = Run(city, layout.stations, board, settings.seed)
-    with clock.catching_ctrl_c(), ThreadPoolExecutor(1, thread_name_prefix="telenet") as pool:
-        try:
-            work = pool.submit(run.carry_out, routing, budget, settings.threads)
-            is_done = is_unwanted = False
-            while not is_done:
-                is_done = bool(wait([work], REPORT_SECONDS).done)
-                while not board.notes.empty():
-                    say(board.notes.get())
-                if observe(board.progress(budget)) and not is_done:
-                    is_unwanted = True
-                    board.ended.set()
-            work.result()
-        except InfeasibleError as cause:
-            raise InfeasibleError(f"The network {layout.name!r} has no plan: {cause}") from None
-        finally:
-            board.ended.set()
+    with ExitStack() as stack:
+        site = stack.enter_context(site_of(settings.cluster or 1))
+        with clock.paused():
+            prepare(say)
+        city, seed = city_of(layout), checkpoint.fresh_seed(settings.seed)
+        board = Board(city.unit, settings.rel_gap, checkpoint)
+        budget = Budget(clock, board.ended, settings.max_iterations)
+        routing = None if start is None else _take_start(layout, start, board, say)
+        routing = restore_best(board) or routing
+        stack.enter_context(deferring_sigterm(checkpoint.path is not None))
+        stack.enter_context(clock.catching_ctrl_c())
+        stack.enter_context(checkpoint.saving(partial(best_state, board), clock))
+        remote = None if site is None else RemoteSearches(site, city, board, clock, seed)
+        if remote is not None:
+            stack.enter_context(closing(remote))
+        run = Run(city, layout.stations, board, seed)
+        with ThreadPoolExecutor(1, thread_name_prefix="telenet") as pool:
+            try:
+                work = pool.submit(run.carry_out, routing, budget, settings.threads)
+                is_unwanted = _watch(work, board, budget, remote, observe, say)
+            except InfeasibleError as cause:
+                raise InfeasibleError(f"The network {layout.name!r} has no plan: {cause}") from None
+            finally:
+                board.ended.set()
         return _checked_plan(layout, board, _stop_reason(board, budget, is_unwanted))
+
+
+def _watch(
+    work: Future[None],
+    board: Board,
+    budget: Budget,
+    remote: RemoteSearches | None,
+    observe: Callback,
+    say: Say,
+) -> bool:
+    """Until the work is done. Return whether the observer has ended it."""
+    is_done = is_unwanted = False
+    while not is_done:
+        is_done = bool(wait([work], REPORT_SECONDS).done)
+        if remote is not None:
+            remote.tend()
+        while not board.notes.empty():
+            say(board.notes.get())
+        if observe(board.progress(budget)) and not is_done:
+            is_unwanted = True
+            board.ended.set()
+    work.result()
+    return is_unwanted
 
 
 def _log(note: str) -> None:

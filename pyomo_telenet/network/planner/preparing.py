@@ -1,12 +1,9 @@
 """Compile the planner's loops, or load them from the cache, before the clock runs."""
 
 import contextlib
-import os
 import subprocess
-import sys
 import threading
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -23,6 +20,7 @@ from pyomo_telenet.network.planner.budget import Budget
 from pyomo_telenet.network.planner.city import City, city_of
 from pyomo_telenet.network.planner.diagnosis import unreachable
 from pyomo_telenet.network.planner.search.strategy import Search
+from pyomo_telenet.workers.process import start_python
 
 COMPILING = "Compiling the planner. This takes about a minute, once, and is not timed."
 
@@ -40,16 +38,9 @@ class _CacheMiss(event.Listener):
         if not self._has_begun:
             self._has_begun = True
             self._say(COMPILING)
-            path = [str(Path(__file__).parents[3]), *sys.path]
-            code = f"from {__name__} import run_bound_loops; run_bound_loops()"
+            quiet = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.DEVNULL)
             with contextlib.suppress(OSError):  # then this process compiles those too
-                self.helper = subprocess.Popen(
-                    [sys.executable, "-P", "-c", code],
-                    env=os.environ | {"PYTHONPATH": os.pathsep.join(path)},
-                    stdin=subprocess.DEVNULL,
-                    stdout=subprocess.DEVNULL,
-                    stderr=subprocess.DEVNULL,
-                )
+                self.helper = start_python(__name__, "run_bound_loops", **quiet)
 
     def on_end(self, _: Any) -> None:
         pass

@@ -7,9 +7,10 @@ from numbers import Integral, Real
 from typing import Any
 
 from pyomo_telenet.common.errors import OptionError
+from pyomo_telenet.common.files import FilePath
+from pyomo_telenet.workers.sites import MOST_WORKERS, WANTED, is_cluster
 
 DEFAULT_SECONDS = 60.0
-MOST_WORKERS = 256
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,15 +19,20 @@ class Settings:
     max_iterations: int | None = None
     rel_gap: float = 0.0
     seed: int = 0
-    workers: int | None = None
+    workers: Any = None
+    checkpoint: FilePath | None = None
 
     def __post_init__(self) -> None:
         self._check("time_limit", Real, 0, math.inf, "a finite number of seconds from 0", True)
         self._check("max_iterations", Integral, 1, math.inf, "a whole number from 1", True)
         self._check("rel_gap", Real, 0, math.inf, "a number from 0", False)
         self._check("seed", Integral, 0, math.inf, "a whole number from 0", False)
-        wanted = f"a whole number from 1 to {MOST_WORKERS}"
-        self._check("workers", Integral, 1, MOST_WORKERS + 1, wanted, True)
+        if not is_cluster(self.workers):
+            self._check("workers", Integral, 1, MOST_WORKERS + 1, WANTED, True)
+        if not isinstance(self.checkpoint, str | os.PathLike | None):
+            raise OptionError(
+                f"checkpoint must be the path of a file, not {self.checkpoint!r:.60}."
+            )
 
     @property
     def seconds(self) -> float | None:
@@ -40,7 +46,12 @@ class Settings:
             return 1
         has_affinity = hasattr(os, "sched_getaffinity")
         cores = len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
-        return int(self.workers or min(2, cores))
+        return min(2, cores) if self.workers is None or self.cluster else int(self.workers)
+
+    @property
+    def cluster(self) -> Any:
+        """None if there is none, or the run is counted."""
+        return self.workers if is_cluster(self.workers) and self.max_iterations is None else None
 
     def _check(
         self, name: str, kind: type, least: float, beyond: float, wanted: str, is_optional: bool

@@ -41,7 +41,7 @@ def raise_bound(
 ) -> Proof:
     stations = node_count(relaxation.relaxed.city.fronts)
     reserve = LAST_STEPS + NODE_STEPS * LEAST_NODES_BY_STATIONS / stations
-    step_cost, rounds = warm_up(relaxation, budget), 0
+    step_cost, rounds = _begin(relaxation, board, budget), 0
     best = _prove(relaxation, board, None)
     while budget.left > 3 * ROUND_STEPS * step_cost:
         if rounds < CUT_ROUNDS:
@@ -66,7 +66,15 @@ def raise_bound(
     return best
 
 
+def _begin(relaxation: Relaxation, board: Board, budget: Budget) -> float:
+    if (saved := board.checkpoint.parts.get("relaxation")) is None:
+        return warm_up(relaxation, budget)
+    relaxation.resume(saved)
+    return relaxation.climb(WARM, WARM, ROUND_STEPS, budget.part(0.2))
+
+
 def _prove(relaxation: Relaxation, board: Board, best: Proof | None) -> Proof:
+    board.checkpoint.put("relaxation", relaxation.state)
     proof = relaxation.prove()
     board.raise_bound(proof.bound)
     if best is None:

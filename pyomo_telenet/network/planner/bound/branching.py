@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyomo_telenet.common.arrays import Vector
+from pyomo_telenet.common.arrays import State, Vector
 from pyomo_telenet.network.planner.board import Board
 from pyomo_telenet.network.planner.bound.relaxation import Relaxation, Saved
 from pyomo_telenet.network.planner.bound.smooth import Pace
@@ -42,13 +42,19 @@ def branch(relaxation: Relaxation, bound: float, board: Board, budget: Budget) -
     gains, moves = 0.3 * FIRST_GUESS * np.tile(costs + 0.1, (2, 1)), np.full((2, len(costs)), 0.3)
     nodes = [Node(bound, next(numbers), (), relaxation.saved(), relaxation.at_least)]
     most_nodes = MOST_BYTES / sum(part.nbytes for part in nodes[0].saved)
+    if (saved := board.checkpoint.parts.get("tree")) is not None:
+        nodes, gains[:], moves[:] = _nodes_from(saved, nodes[0]), saved["gains"], saved["moves"]
+        numbers, most_nodes = count(len(nodes)), most_nodes + len(nodes)
+    board.checkpoint.follow("tree", lambda: _tree_state(nodes, gains, moves))
     while not budget.is_over and len(nodes) < most_nodes:
-        node = heapq.heappop(nodes)
+        board.checkpoint.pause()
+        node = nodes[0]
         distance = np.stack([node.at_least, 1 - node.at_least])
         score = (distance * (gains / moves)[:, :, None] + 1e-3).prod(axis=0)
         score[distance.min(axis=0) < DECIDED] = 0
         if not score.any():
             return
+        heapq.heappop(nodes)
         item, place = (int(index) for index in np.unravel_index(score.argmax(), score.shape))
         for way, excluded in enumerate([slice(place + 1, None), slice(place + 1)]):
             rules = (*node.rules, (item, excluded))
@@ -58,6 +64,29 @@ def branch(relaxation: Relaxation, bound: float, board: Board, budget: Budget) -
             at_least = relaxation.at_least * _is_open(relaxation.bias)
             heapq.heappush(nodes, Node(bound, next(numbers), rules, relaxation.saved(), at_least))
         board.raise_bound(nodes[0].bound)
+
+
+def _tree_state(nodes: list[Node], gains: Vector, moves: Vector) -> State:
+    """Without the nodes' multipliers, which can be hundreds of megabytes."""
+    return {
+        "bounds": [node.bound for node in nodes],
+        "rules": [[(item, out.start, out.stop) for item, out in node.rules] for node in nodes],
+        "at_least": np.array([node.at_least for node in nodes]),
+        "gains": gains.copy(),
+        "moves": moves.copy(),
+    }
+
+
+def _nodes_from(state: State, root: Node) -> list[Node]:
+    """Each starts from the root's multipliers."""
+    nodes = []
+    for number, (bound, rules) in enumerate(zip(state["bounds"], state["rules"], strict=True)):
+        own = tuple((item, slice(*ends)) for item, *ends in rules)
+        nodes.append(
+            Node(max(bound, root.bound), number, own, root.saved, state["at_least"][number])
+        )
+    heapq.heapify(nodes)
+    return nodes
 
 
 def _solve(relaxation: Relaxation, saved: Saved, rules: tuple[Rule, ...], budget: Budget) -> float:

@@ -1,13 +1,14 @@
 """The flow relaxation with its multipliers: climb, strengthen, and prove a bound."""
 
 import copy
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from pyomo_telenet.common.arrays import Vector
+from pyomo_telenet.common.arrays import State, Vector
 from pyomo_telenet.network.planner.bound.blocks_loop import fibres_for
-from pyomo_telenet.network.planner.bound.cases import split
+from pyomo_telenet.network.planner.bound.cases import Cases, split
 from pyomo_telenet.network.planner.bound.climb_loop import climb
 from pyomo_telenet.network.planner.bound.levels_loop import CLASSES
 from pyomo_telenet.network.planner.bound.oracle import FlowOracle, Proof
@@ -34,6 +35,7 @@ PADDING = 64  # commodities that one turn of a vectorised loop may take
 OPTION_WORK, FRONT_WORK, ITERATION_WORK = 500, 12_000, 18e6
 MOST_STEPS_A_CALL = 10
 IDLE_CUT = 0.05  # a cut with a smaller multiplier is dropped
+_MEANS = "mean_shares", "slot_shares", "means"
 
 Saved = tuple[np.ndarray, ...]
 
@@ -120,6 +122,30 @@ class Relaxation:
         smooth.ducts["members"] = smooth.is_member.sum(axis=0)
         smooth.options["due"] = 0
 
+    def state(self) -> State:
+        smooth = self._smooth
+        own = {name: getattr(smooth, name).copy() for name in ("options", *_MEANS)}
+        structure = {"cases": self.relaxed.cases, "cuts": self.relaxed.cuts}
+        return {"multipliers": self.saved(), **structure, **own}
+
+    def resume(self, state: State) -> None:
+        """Take the cases, cuts and multipliers of an earlier run."""
+        first, items, weights, sides = state["cuts"]
+        terms = [slice(*ends) for ends in pairwise(first.tolist())]
+        self.cuts = [Cut(items[k], weights[k], side) for k, side in zip(terms, sides, strict=True)]
+        self.relaxed = self.relaxed._replace(cases=Cases(*state["cases"]), cuts=packed(self.cuts))
+        nothing = np.zeros_like(state["multipliers"][0])
+        self._smooth = self._smooth._replace(
+            point=_no_multipliers(self.relaxed, nothing),
+            momentum=_no_multipliers(self.relaxed, nothing),
+            slope=nothing,
+            options=state["options"].copy(),
+            **_by_case(self.relaxed),
+        )
+        self.restore(tuple(state["multipliers"]))
+        for name in _MEANS:
+            getattr(self._smooth, name)[:] = state[name]
+
     def add_cuts(self, new: list[Cut]) -> None:
         point, momentum = self._smooth.point, self._smooth.momentum
         kept = np.flatnonzero(point.cut > IDLE_CUT)
@@ -158,9 +184,7 @@ def _first_smooth(relaxed: Relaxed) -> Smooth:
     fronts, ducts = len(city.stages), len(city.duct_data)
     sizes = np.append(relaxed.sizes, np.zeros(-commodities % PADDING)).astype(np.float32)
     potential = np.zeros((node_count(city.fronts), len(sizes)), np.float32)
-    point, momentum = (
-        Multipliers(potential.copy(), *map(np.zeros, shapes(relaxed)[1:])) for _ in range(2)
-    )
+    point, momentum = _no_multipliers(relaxed, potential), _no_multipliers(relaxed, potential)
     point.potential[:, :commodities] = _first_potentials(relaxed)
     options = np.zeros(fronts * CLASSES, OPTION)
     options["rate"] = relaxed.levels.slope.repeat(CLASSES)
@@ -188,6 +212,10 @@ def _first_smooth(relaxed: Relaxed) -> Smooth:
         steps=np.zeros(1, np.intp),
         **_by_case(relaxed),
     )
+
+
+def _no_multipliers(relaxed: Relaxed, potential: np.ndarray) -> Multipliers:
+    return Multipliers(np.zeros_like(potential), *map(np.zeros, shapes(relaxed)[1:]))
 
 
 def _by_case(relaxed: Relaxed) -> dict[str, Any]:

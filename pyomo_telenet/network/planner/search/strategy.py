@@ -80,7 +80,7 @@ class Search:
             self._annealer.start_cautiously(frozen)
             self._offer()
 
-    def improve(self, relaxed: Relaxed, budget: Budget) -> None:
+    def improve(self, relaxed: Relaxed, budget: Budget, rounds: float = math.inf) -> None:
         """Rounds that each begin afresh, until the budget is over."""
         if budget.is_over:
             return
@@ -90,7 +90,7 @@ class Search:
             self._smoothing = 1.0
             self._anneal(FIRM, CALM, budget.part(0.02, FIRST_WORK * self._size))
             entries.append(self._entry(None))
-        while not budget.is_over:
+        while not budget.is_over and rounds > 0:
             part = budget.part(1.0, ROUND_WORK * self._size)
             self._smoothing = 1.0
             best = self._race(diver, entries, part.fraction(RACE_SHARE))
@@ -100,7 +100,7 @@ class Search:
             self._polish(part.fraction(POLISH_SHARE))
             self._districts(self._entry(best.design), part.fraction(0.95))
             self._anneal(STRICT, FROZEN, part)
-            entries = []
+            entries, rounds = [], rounds - 1
 
     def _race(self, diver: Diver, entries: list[Entry], budget: Budget) -> Entry:
         self._doing, needed = "dive", -1.0

@@ -1,0 +1,105 @@
+"""Where blocks without a kernel are solved: at home, in the run's own process, or by workers."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from pyomo_telenet.blocks.dispatch import Dispatcher, Outpost
+from pyomo_telenet.blocks.guard import BlockAnswer
+from pyomo_telenet.blocks.loaded import Delivery, LoadedBlock, Order
+from pyomo_telenet.blocks.solver import Loader
+from pyomo_telenet.common.program import LinearProgram
+from pyomo_telenet.common.stopping import Clock
+
+FIRST_GUESS = 0.02  # seconds for a block, before any has been timed
+# The blocks of a call are sent if they take longer than so many round trips, and their packing.
+ROUND_TRIPS, PACKING_SECONDS = 5, 1.5e-4
+QUIET_CALLS = 5  # at home in a row, after which the workers are free for other work
+STAYING = "The blocks are too quick to be worth sending to the workers, so they stay at home."
+
+
+class Solvers:
+    """A run's line of solvers, and its workers if it has any."""
+
+    def __init__(self, loaders: Sequence[Loader], outpost: Outpost | None = None) -> None:
+        self.loaders, self.outpost = loaders, outpost
+        self.crew = None if outpost is None else outpost.crew
+        self.usual_seconds = FIRST_GUESS
+        self._calls_at_home = 0
+        self._said: set[str] = set()
+
+    @property
+    def stay_at_home(self) -> bool:
+        return self._calls_at_home >= QUIET_CALLS
+
+    def expect(self, blocks: int) -> None:
+        """Start the workers for so many blocks without a kernel."""
+        if self.crew is not None and blocks:
+            self.crew.hire(blocks)
+        elif self.crew is not None:
+            self._calls_at_home = QUIET_CALLS
+            self._say(STAYING)
+
+    def should_send(self, seconds: Sequence[float]) -> bool:
+        assert self.crew is not None
+        trouble = ROUND_TRIPS * self.crew.overhead + PACKING_SECONDS * len(seconds)
+        if sum(seconds) < trouble or (self.stay_at_home and not self.crew.idle()):
+            self._calls_at_home += 1
+            if self.stay_at_home:
+                self._say(STAYING)
+            return False
+        self._calls_at_home = 0
+        self.crew.hire(len(seconds))
+        self.crew.wait()
+        if not self.crew.has_prospects:
+            self._say("No worker is ready, so the blocks are solved at home until one is.")
+        return True
+
+    def _say(self, note: str) -> None:
+        if self.crew is not None and note not in self._said:
+            self._said.add(note)
+            self.crew.notes.append(note)
+
+
+class Placement:
+    """For the blocks of one relaxation. Close it after use."""
+
+    def __init__(self, programs: Sequence[LinearProgram], solvers: Solvers, clock: Clock) -> None:
+        self.failures: dict[int, str] = {}  # the first of each block
+        self._programs, self._solvers, self._clock = programs, solvers, clock
+        self._loaded: dict[int, LoadedBlock] = {}
+        outpost = solvers.outpost
+        self._away = None if outpost is None else Dispatcher(programs, outpost, clock)
+        self._seconds: dict[int, float] = {}  # a running mean
+
+    def close(self) -> None:
+        while self._loaded:
+            self._loaded.popitem()[1].close()
+        if self._away is not None:
+            self._away.close()
+
+    def solve(self, orders: Mapping[int, Order]) -> dict[int, BlockAnswer]:
+        solvers, away, solved = self._solvers, self._away, dict[int, Delivery]()
+        if away is not None:
+            usual = solvers.usual_seconds
+            expected = {number: self._seconds.get(number, usual) for number in orders}
+            if solvers.should_send(list(expected.values())):
+                solved = away.solve(orders, expected)
+                self.failures = away.failures | self.failures
+        for number, order in orders.items():
+            if number not in solved:
+                safe = order if away is None else away.made_safe(order)
+                solved[number] = self._at_home(number).solve(safe)
+            _, seconds, failure = solved[number]
+            self._seconds[number] = (self._seconds.get(number, seconds) + seconds) / 2
+            if failure:
+                self.failures.setdefault(number, failure)
+        if away is not None:
+            solvers.usual_seconds = float(np.mean([each.seconds for each in solved.values()]))
+        return {number: each.answer for number, each in solved.items()}
+
+    def _at_home(self, number: int) -> LoadedBlock:
+        if number not in self._loaded:
+            program, loaders = self._programs[number], self._solvers.loaders
+            self._loaded[number] = LoadedBlock(program, loaders, self._clock)
+        return self._loaded[number]

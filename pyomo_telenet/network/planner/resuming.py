@@ -1,0 +1,52 @@
+"""Tie a checkpoint to a network, and keep the best plan and the bound in it."""
+
+import json
+
+from pyomo_telenet.common.arrays import State
+from pyomo_telenet.common.checkpoint import Checkpoint
+from pyomo_telenet.common.files import FilePath
+from pyomo_telenet.network.layout import Layout
+from pyomo_telenet.network.planner.board import Best, Board
+from pyomo_telenet.network.planner.routing import Routing
+
+
+def checkpoint_of(layout: Layout, path: FilePath | None) -> Checkpoint:
+    """Raise CheckpointError if the file is of another network."""
+    checkpoint = Checkpoint(path, "network")
+    if path is not None:
+        cause = "is the checkpoint of another network, or of this one with other data"
+        checkpoint.check_same("network", cause, _numbers_of(layout).encode())
+    return checkpoint
+
+
+def best_state(board: Board) -> State:
+    bound, best = board.bound, board.best
+    if best is None:
+        return {"best": {"bound": bound, "cost": None}}
+    routes, fibres = best.routing()
+    plan = {"routes": list(routes.items()), "fibres": list(fibres.items())}
+    return {"best": {"bound": bound, "cost": best.cost, **plan}}
+
+
+def restore_best(board: Board) -> Routing | None:
+    if (saved := board.checkpoint.parts.get("best")) is None:
+        return None
+    board.notes.put("The run goes on from its checkpoint.")
+    board.raise_bound(saved["bound"])
+    if saved["cost"] is None:
+        return None
+    routes = {(demand, tuple(fronts)): systems for (demand, fronts), systems in saved["routes"]}
+    routing = Routing(routes, {(front, duct): pairs for (front, duct), pairs in saved["fibres"]})
+    board.offer(Best(saved["cost"], lambda: routing, "checkpoint"))
+    return routing
+
+
+def _numbers_of(layout: Layout) -> str:
+    """Without the names of the package's own classes, which a later version may change."""
+    fronts = [
+        [front.fibre, *([end.station, [stage[2:] for stage in end.stages]] for end in front.ends)]
+        for front in layout.fronts
+    ]
+    demands = [[*pair, systems] for pair, systems in layout.demands.items()]
+    content = [layout.fibre_weight, layout.stations, fronts, layout.ducts, demands]
+    return json.dumps(content, default=float)

@@ -1,0 +1,71 @@
+"""The block solvers that the options ask for, here and on the workers."""
+
+import pickle
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+
+from pyomo_telenet.blocks.choice import BUILT_IN, resident_line, solver_line
+from pyomo_telenet.blocks.dispatch import Outpost
+from pyomo_telenet.blocks.placement import Solvers
+from pyomo_telenet.blocks.solver import Loader
+from pyomo_telenet.common.errors import OptionError, TelenetError
+from pyomo_telenet.common.stopping import Clock
+from pyomo_telenet.plugins.callable_blocks import function_loader
+from pyomo_telenet.plugins.coupling import SplitModel
+from pyomo_telenet.plugins.options import Options
+from pyomo_telenet.plugins.parsing import options_mapping
+from pyomo_telenet.plugins.pyomo_blocks import pyomo_loader
+from pyomo_telenet.plugins.registration import register
+from pyomo_telenet.workers.crew import Crew
+from pyomo_telenet.workers.serving import use_scratch_folder
+from pyomo_telenet.workers.sites import Site
+from pyomo_telenet.workers.worker import Resident
+
+
+@contextmanager
+def block_solvers(
+    split: SplitModel, options: Options, site: Site | None, clock: Clock
+) -> Iterator[Solvers]:
+    choice, own_options = options.block_solver, options_mapping(options.block_solver_options)
+    if not isinstance(choice, str):
+        if own_options:
+            raise OptionError("block_solver_options needs a block_solver by name, not a function.")
+        choice = function_loader(choice, split)
+    elif choice not in BUILT_IN:
+        choice = pyomo_loader(choice, own_options)
+    loaders = solver_line(choice, own_options, clock)
+    if site is None:
+        yield Solvers(loaders)
+        return
+    sent = choice if isinstance(choice, str) else Resident(_unpacked, _packed(choice))
+    there = resident_line(sent, own_options)
+    with closing(Crew(site, there)) as crew:
+        yield Solvers(loaders, Outpost(crew, there))
+
+
+def _packed(loader: Loader) -> bytes:
+    """A function of a script or notebook travels as code, and the model with it."""
+    import cloudpickle
+
+    try:
+        return cloudpickle.dumps(loader)
+    except Exception as cause:
+        raise _unsendable(cause) from cause
+
+
+def _unpacked(packed: bytes) -> Loader:
+    use_scratch_folder()
+    register()
+    try:
+        return pickle.loads(packed)
+    except TelenetError:
+        raise
+    except Exception as cause:
+        raise _unsendable(cause) from None
+
+
+def _unsendable(cause: Exception) -> OptionError:
+    return OptionError(
+        f"Option 'block_solver': the function and its model cannot be sent to the workers: "
+        f"{cause!r}. Put it in a module that they can import, or leave `workers` at 1."
+    )
