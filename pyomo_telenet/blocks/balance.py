@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
 
+FAIR_SHARE = 0.75  # a worker takes this much of its share of what is left
+
 
 class Queues:
     """Each worker has a queue of the blocks that it has loaded, the longest first.
@@ -33,7 +35,7 @@ class Queues:
 
     def take(self, worker: Hashable) -> list[int]:
         source = worker if self.has_own(worker) else max(self._loads, key=self._loads.__getitem__)
-        share = max(self._least_share, sum(self._loads.values()) / (2 * self._workers))
+        share = max(self._least_share, FAIR_SHARE * sum(self._loads.values()) / self._workers)
         queue = self._queues[source]
         taken = [queue.pop()]
         load = self._seconds[taken[0]]

@@ -12,6 +12,7 @@ from pyomo_telenet.common.program import LinearProgram
 from pyomo_telenet.common.stopping import Clock
 
 FIRST_GUESS = 0.02  # seconds for a block, before any has been timed
+MEMORY = 0.75  # the weight of the earlier solves in a block's expected time
 # The blocks of a call are sent if they take longer than so many round trips, and their packing.
 ROUND_TRIPS, PACKING_SECONDS = 5, 1.5e-4
 QUIET_CALLS = 5  # at home in a row, after which the workers are free for other work
@@ -91,7 +92,9 @@ class Placement:
                 safe = order if away is None else away.made_safe(order)
                 solved[number] = self._at_home(number).solve(safe)
             _, seconds, failure = solved[number]
-            self._seconds[number] = (self._seconds.get(number, seconds) + seconds) / 2
+            self._seconds[number] = seconds + MEMORY * (
+                self._seconds.get(number, seconds) - seconds
+            )
             if failure:
                 self.failures.setdefault(number, failure)
         if away is not None:

@@ -5,7 +5,7 @@ import gc
 import logging
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib import import_module
 
 from pyomo_telenet.cli.exits import Exit
@@ -68,6 +68,7 @@ def _parser() -> argparse.ArgumentParser:
 
     plan = command("plan", "Choose what to buy for a network, and prove how good that is.")
     plan.add_argument("network", metavar="NETWORK", help="a network file")
+    kind: Callable[[str], object]
     for flag, kind, name, text in [
         ("--output", str, "PLAN.json", "write the plan, with its routes; also after Ctrl-C"),
         ("--time-limit", float, "S", "seconds, without compiling (default: 60)"),

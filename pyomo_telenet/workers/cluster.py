@@ -1,9 +1,10 @@
 """Workers on a Dask cluster: one for each thread of each of its workers."""
 
+import asyncio
 import secrets
 import threading
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from distributed import Client
@@ -14,6 +15,7 @@ from pyomo_telenet.workers import relay
 from pyomo_telenet.workers.process import WorkerLost
 
 CONNECT_SECONDS = 8.0
+DIRECT_SECONDS = 2.0  # to reach a worker, after which messages go by way of the scheduler
 CENSUS_SECONDS = 1.0
 
 
@@ -71,18 +73,18 @@ class _Channel:
         self._client, self._address = client, address
         self._token = f"telenet-{secrets.token_hex(8)}"
         self._task: Any = None
-        self._is_aborted = False
+        self._is_aborted = self._is_direct = False
 
     def exchange(self, request: bytes) -> bytes:
         if self._task is None:
             self._move_in()
-        reply = self._call(relay.carry, self._token, request)
+        reply = self._carry(request)
         while reply is None:
-            reply = self._call(relay.carry, self._token, None)
+            reply = self._carry(None)
         return reply
 
     def check(self) -> None:
-        self._call(relay.carry, self._token, None)
+        self._carry(None)
 
     def abort(self) -> None:
         self._is_aborted = True
@@ -99,31 +101,46 @@ class _Channel:
             self._client.run(relay.release, self._token, workers=[self._address])
 
     def _move_in(self) -> None:
-        if (version := self._call(_version_finder())) != VERSION:
+        if (version := self._run(_version_finder())) != VERSION:
             has = f"pyomo_telenet {version}" if version else "no pyomo_telenet"
             raise OptionError(f"The Dask worker {self._address} has {has}, but needs {VERSION}.")
         self._task = self._client.submit(
             relay.hold, self._token, key=self._token, workers=[self._address]
         )
-        while not self._call(relay.is_held, self._token):
+        while not self._run(relay.is_held, self._token):
             if self._task.done():
                 raise WorkerLost(f"its Dask task failed: {self._task.exception()!r}")
+        with suppress(Exception):
+            self._client.sync(self._try_direct)
 
-    def _call(self, function: Callable[..., Any], *arguments: Any) -> Any:
+    async def _try_direct(self) -> None:
+        await asyncio.wait_for(self._client.rpc(self._address).ping(), DIRECT_SECONDS)
+        self._is_direct = True
+
+    def _run(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        with self._reaching():
+            return self._client.run(function, *arguments, workers=[self._address])[self._address]
+
+    def _carry(self, request: bytes | None) -> bytes | None:
+        client, message = self._client, {"token": self._token, "request": request}
+        with self._reaching():
+            if self._is_direct:
+                answer = client.sync(getattr(client.rpc(self._address), relay.OPERATION), **message)
+            else:
+                whole = {"op": relay.OPERATION, **message}
+                answer = client.sync(client.scheduler.proxy, msg=whole, worker=self._address)
+        if "loss" in answer:
+            raise WorkerLost(answer["loss"])
+        return answer["reply"]
+
+    @contextmanager
+    def _reaching(self) -> Iterator[None]:
         if self._is_aborted:
             raise WorkerLost("it was no longer wanted")
         try:
-            answers = self._client.run(
-                function, *arguments, workers=[self._address], on_error="return"
-            )
-            answer = answers[self._address]
+            yield
         except Exception as cause:
-            answer = cause
-        if isinstance(answer, WorkerLost):
-            raise answer
-        if isinstance(answer, BaseException):
-            raise WorkerLost(f"Dask could not reach it ({type(answer).__name__})")
-        return answer
+            raise WorkerLost(f"Dask could not reach it ({type(cause).__name__})") from None
 
 
 def _version_finder() -> Callable[[], str | None]:

@@ -78,7 +78,7 @@ def start_python(module: str, function: str, *words: str, **pipes: Any) -> subpr
     return subprocess.Popen(
         [sys.executable, "-P", "-X", WORKER_FLAG, "-c", code, *words],
         env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(path)},
-        start_new_session=True,
+        process_group=0 if os.name == "posix" else None,
         **pipes,
     )
 

@@ -8,9 +8,11 @@ import time
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing
 from threading import Event
+from typing import Any
 
 from pyomo_telenet.workers.process import WorkerLost, WorkerProcess
 
+OPERATION = "telenet_carry"  # a handler of its own: `Client.run` would log every message
 LEASE_SECONDS = 20.0  # without a word from the run, which must then have died
 POLL_SECONDS = 2.0
 
@@ -38,22 +40,31 @@ def hold(token: str) -> None:
     tenant.gone.set_result(None)
 
 
-async def is_held(token: str) -> bool:
-    """Wait a little for the task to begin."""
-    for _ in range(25):
+async def is_held(token: str, dask_worker: Any) -> bool:
+    """Wait a little for the task to begin. Dask passes its worker to a function that asks."""
+    dask_worker.handlers[OPERATION] = _handle
+    for _ in range(50):
         if token in _tenants:
             return True
         await asyncio.sleep(0.02)
     return False
 
 
-async def carry(token: str, request: bytes | None) -> bytes | None:
+async def _handle(token: str, request: bytes | None) -> dict[str, Any]:
+    try:
+        return {"reply": await _carry(token, request)}
+    except WorkerLost as loss:
+        return {"loss": str(loss)}
+
+
+async def _carry(token: str, request: bytes | None) -> bytes | None:
     """Pass on a request, if there is one. Return the reply, or None if it takes a while."""
     if (tenant := _tenants.get(token)) is None:
         raise WorkerLost("its process was ended, as it had not heard from the run")
     tenant.heard_at = time.monotonic()
     if request is not None:
         tenant.reply = asyncio.wrap_future(tenant.carrier.submit(tenant.process.exchange, request))
+        tenant.reply.add_done_callback(asyncio.Future.exception)  # nobody may be left to ask
     if tenant.reply is None:
         tenant.process.check()
         return None

@@ -3,6 +3,7 @@
 import io
 import os
 import pickle
+import select
 import sys
 import tempfile
 import time
@@ -10,11 +11,12 @@ import traceback
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import IO, Any, NamedTuple
 
 from pyomo_telenet.common.stopping import Clock
 from pyomo_telenet.workers.process import read_message, write_message
 
+AWAKE_SECONDS = 0.05
 CLOCK = Clock()  # each request sets how much of it is left
 
 _kept: dict[int, Any] = {}
@@ -40,6 +42,15 @@ def serve(scratch: str) -> None:
             write_message(replies, reply)
         except OSError:
             break
+        _stay_awake(requests)
+
+
+def _stay_awake(requests: IO[bytes]) -> None:
+    """The next request is usually near, and a virtual machine's idle core is slow to wake."""
+    if os.name == "posix":
+        deadline = time.perf_counter() + AWAKE_SECONDS
+        while not select.select([requests], [], [], 0)[0] and time.perf_counter() < deadline:
+            os.sched_yield()
 
 
 @cache
