@@ -5,7 +5,7 @@ import gc
 import logging
 import os
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from importlib import import_module
 
 from pyomo_telenet.cli.exits import Exit
@@ -68,7 +68,6 @@ def _parser() -> argparse.ArgumentParser:
 
     plan = command("plan", "Choose what to buy for a network, and prove how good that is.")
     plan.add_argument("network", metavar="NETWORK", help="a network file")
-    kind: Callable[[str], object]
     for flag, kind, name, text in [
         ("--output", str, "PLAN.json", "write the plan, with its routes; also after Ctrl-C"),
         ("--time-limit", float, "S", "seconds, without compiling (default: 60)"),
@@ -76,10 +75,11 @@ def _parser() -> argparse.ArgumentParser:
         ("--start", str, "PLAN.json", "an earlier plan to start from"),
         ("--seed", int, "N", "for the random choices (default: 0)"),
         ("--max-iterations", int, "N", "limit the work instead of the time, to repeat a run"),
-        ("--workers", _workers, "N", "threads (default: 2), or a Dask scheduler's address"),
         ("--checkpoint", str, "FILE", _CHECKPOINT),
     ]:
         plan.add_argument(flag, type=kind, metavar=name, help=text)
+    text = "threads (default: 2), or a Dask scheduler's address"
+    plan.add_argument("--workers", type=_workers, metavar="N", help=text)
     plan.set_defaults(seed=0, rel_gap=0.0)
 
     check = command("check", "Check that a plan can be built, carries the demand and adds up.")
