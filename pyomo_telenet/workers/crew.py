@@ -18,7 +18,7 @@ AWAITED_SECONDS = 10.0  # for a worker to start, after which the run goes on wit
 MOST_START_SECONDS = 120.0
 LONGEST_PAUSE = 300.0  # before another try at a place where workers fail to start
 MOST_WARNINGS = 5
-CLOSING_SECONDS = 3.0
+CLOSING_SECONDS = 2.0
 
 
 class Crew:
@@ -48,7 +48,10 @@ class Crew:
     def has_prospects(self) -> bool:
         """Whether some worker is ready, or should be soon."""
         lately = time.monotonic() - AWAITED_SECONDS
-        return any(each.is_ready or each.began > lately for each in self._workers.values())
+        return any(
+            worker.is_ready or (worker.began > lately and place in self._site.places)
+            for place, worker in self._workers.items()
+        )
 
     def hire(self, count: int) -> None:
         """Keep at least so many workers from now on, where there are places for them."""

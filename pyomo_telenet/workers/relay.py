@@ -5,6 +5,7 @@ In Dask's own process GLPK would hold the GIL, and could neither abort nor be ki
 
 import asyncio
 import time
+from collections import deque
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing
 from threading import Event
@@ -27,13 +28,14 @@ class _Tenant:
 
 
 _tenants: dict[str, _Tenant] = {}
+_released: deque[str] = deque(maxlen=1000)  # a task may begin after its release
 
 
 def hold(token: str) -> None:
     """The Dask task. It takes up a thread for as long as the process lives."""
     with ThreadPoolExecutor(1) as carrier, closing(WorkerProcess()) as process:
         tenant = _tenants[token] = _Tenant(process, carrier)
-        while time.monotonic() < tenant.heard_at + LEASE_SECONDS:
+        while token not in _released and time.monotonic() < tenant.heard_at + LEASE_SECONDS:
             if tenant.is_released.wait(POLL_SECONDS):
                 break
         del _tenants[token]
@@ -75,6 +77,7 @@ async def _carry(token: str, request: bytes | None) -> bytes | None:
 
 
 async def release(token: str) -> None:
+    _released.append(token)
     if (tenant := _tenants.get(token)) is not None:
         tenant.is_released.set()
         await asyncio.wrap_future(tenant.gone)

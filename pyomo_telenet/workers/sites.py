@@ -19,7 +19,10 @@ WANTED = f"a whole number from 1 to {MOST_WORKERS}, a Dask client, or a schedule
 class Site(Protocol):
     is_local: bool
     usual_overhead: float  # seconds, for a job
-    places: list[str]  # one for each worker that it could have now
+
+    @property
+    def places(self) -> list[str]:
+        """One for each worker that it could have now."""
 
     def connect(self, place: str) -> "Channel": ...
 

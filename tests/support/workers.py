@@ -1,0 +1,78 @@
+"""Make small models use workers, and watch the processes."""
+
+import math
+from contextlib import contextmanager
+
+import psutil
+import pytest
+
+from pyomo_telenet.blocks import placement
+from pyomo_telenet.decomposition import errands
+from pyomo_telenet.workers.worker import Worker
+
+# Of `correlated_assignment` with these sizes, as HiGHS proves them in 1, 13 and 17 s.
+OPTIMA = {(3, 25): 1668, (4, 50): 3328, (5, 60): 3852}
+
+
+@contextmanager
+def sending_every_block():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(placement, "ROUND_TRIPS", 0)
+        patch.setattr(placement, "PACKING_SECONDS", 0)
+        yield
+
+
+@contextmanager
+def lending_at_once():
+    """The blocks stay at home, and no node is searched until a worker could have some."""
+    tend = errands.Errands.tend
+
+    def wait_and_tend(self, *arguments):
+        tend(self, *arguments)
+        while not self._jobs and not any(each.holds(self._scout) for each in self._crew.idle()):
+            self._crew.wait(0.02)
+            tend(self, *arguments)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(placement, "ROUND_TRIPS", math.inf)
+        patch.setattr(placement, "QUIET_CALLS", 0)
+        patch.setattr(errands, "FIRST_AT", 0)
+        patch.setattr(errands, "LEAST_NODES", 0)
+        patch.setattr(errands.Errands, "tend", wait_and_tend)
+        yield
+
+
+@contextmanager
+def watching_jobs(on_start=lambda name: None):
+    """Give a list that gets the worker and the function's name of each job."""
+    start, started = Worker.start, []
+
+    def note_and_start(worker, function, *arguments, **limits):
+        job = start(worker, function, *arguments, **limits)
+        started.append((worker, function.__name__))
+        on_start(function.__name__)
+        return job
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Worker, "start", note_and_start)
+        yield started
+
+
+def worker_processes(parent=None):
+    found = []
+    for child in psutil.Process(parent).children():
+        try:
+            found += [child] * ("telenet_worker" in child.cmdline())
+        except psutil.Error:
+            continue
+    return found
+
+
+def have_ended(processes):
+    def is_alive(process):
+        try:
+            return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return False
+
+    return not any(map(is_alive, processes))

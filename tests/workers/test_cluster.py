@@ -1,0 +1,105 @@
+"""A real Dask scheduler and workers, on loopback."""
+
+import pytest
+from distributed import Client
+
+import pyomo_telenet as tn
+from pyomo_telenet.cli.main import main
+from pyomo_telenet.workers import cluster as cluster_module
+from pyomo_telenet.workers import dask_channel, relay, sites
+from tests.support.block_models import correlated_assignment
+from tests.support.clusters import dask_cluster, wait_for
+from tests.support.paths import MODELS
+from tests.support.peers import assignment_dual_value
+from tests.support.trees import assert_solved, tree_alone
+from tests.support.workers import OPTIMA, have_ended, sending_every_block, watching_jobs
+
+BY_GLPK = {"coupling": "assign", "block_solver": "glpk", "heuristics": False}
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    with dask_cluster(tmp_path_factory.mktemp("dask"), 2) as running:
+        yield running
+
+
+@pytest.mark.parametrize("is_direct", [True, False], ids=["direct", "through the scheduler"])
+def test_a_client_is_used_and_left_as_it_was(cluster, instance, model, monkeypatch, is_direct):
+    monkeypatch.setattr(dask_channel, "DIRECT_SECONDS", 2.0 * is_direct)
+    with Client(cluster.address, set_as_default=False) as client:
+        with sending_every_block(), watching_jobs() as jobs:
+            result = tn.solve(model, workers=client, **BY_GLPK)
+        assert result.dual_value == pytest.approx(assignment_dual_value(instance), rel=1e-6)
+        assert sum(name == "solve_parcels" for _, name in jobs) >= result.evaluations / 2
+        assert cluster.tenants() == []
+        wait_for(lambda: not any(client.processing().values()))
+        assert client.submit(abs, -1).result() == 1
+
+
+def test_a_city_is_searched_on_the_workers_too(cluster, monkeypatch):
+    """The run's own search is taken away, so any gain is a worker's."""
+    monkeypatch.setattr(
+        "pyomo_telenet.network.planner.lanes.Run._side_by_side",
+        lambda run, lanes, budget: wait_for(lambda: budget.is_over, 100),
+    )
+    monkeypatch.setattr("pyomo_telenet.network.planner.settings.Settings.threads", 2)
+    seen = []
+
+    def until_a_worker_gains(progress):
+        seen.append(progress)
+        return progress.found_by == "worker"
+
+    graph = tn.read_network(MODELS / "city15.json")
+    plan = tn.plan_network(graph, 40, workers=cluster.address, callback=until_a_worker_gains)
+    assert plan.stop_reason == "callback"
+    assert plan.cost < next(each.objective for each in seen if each.objective)
+    assert cluster.tenants() == []
+
+
+def test_a_worker_with_another_version_is_named(cluster, model, monkeypatch):
+    monkeypatch.setattr(dask_channel, "VERSION", "99.0")
+    with pytest.raises(tn.OptionError, match=r"worker tcp://127\.0\.0\.1:\d+ has .* needs 99\.0"):
+        tn.solve(model, workers=cluster.address, **BY_GLPK)
+
+
+def test_a_process_whose_run_has_died_ends_with_its_lease(monkeypatch):
+    monkeypatch.setattr(relay, "LEASE_SECONDS", 0.2)
+    monkeypatch.setattr(relay, "POLL_SECONDS", 0.05)
+    relay.hold("forgotten")
+    assert relay._tenants == {}
+
+
+def test_a_killed_worker_and_then_a_killed_scheduler(tmp_path, caplog, capsys, monkeypatch):
+    tenants = []
+
+    def kill(name):
+        solved = sum(name == "solve_parcels" for _, name in jobs)
+        if solved >= 20 and not tenants and len(cluster.tenants()) == 2:
+            tenants.extend(cluster.tenants())
+            cluster.workers[0].kill()
+
+    with dask_cluster(tmp_path, 2) as cluster:
+        model, address = correlated_assignment(3, 25), cluster.address
+        with sending_every_block(), tree_alone(), watching_jobs(kill) as jobs:
+            assert_solved(model, OPTIMA[3, 25], workers=address, **BY_GLPK)
+        assert "was lost: Dask could not reach it" in caplog.text
+        assert len({worker for worker, name in jobs[-10:] if name == "solve_parcels"}) == 1
+        assert have_ended(tenants)
+
+        def kill_all(progress):
+            if progress.evaluations == 10:
+                cluster.stop()
+
+        with sending_every_block(), tree_alone():
+            result = tn.solve(model, branch=True, workers=address, callback=kill_all, **BY_GLPK)
+        assert (result.status, result.objective) == ("optimal", OPTIMA[3, 25])
+
+    monkeypatch.setattr(cluster_module, "CONNECT_SECONDS", 0.3)
+    assert main(["solve", str(MODELS / "two_plants.lp"), "--workers", address]) == 2
+    assert f"scheduler of {address} cannot be reached" in capsys.readouterr().err
+
+
+def test_a_missing_extra_says_what_to_install(model, monkeypatch):
+    monkeypatch.setattr(sites, "find_spec", lambda _: None)
+    with pytest.raises(tn.OptionError, match=r'pip install "\.\[dask\]"'):
+        tn.solve(model, workers="tcp://127.0.0.1:1")
