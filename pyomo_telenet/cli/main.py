@@ -14,7 +14,8 @@ from pyomo_telenet.common.stopping import StopReason
 from pyomo_telenet.common.version import VERSION
 
 _EXIT_CODES = """exit codes: 0 with an answer; 1 if there is none (none exists, none was found in
-time, the model is unbounded, or a plan is faulty); 2 for bad input; 130 after Ctrl-C"""
+time, the model is unbounded, or a plan is faulty); 2 for bad input; 130 after Ctrl-C;
+143 after SIGTERM"""
 _CHECKPOINT = "save the run there as it goes; if the file exists, go on from it"
 
 

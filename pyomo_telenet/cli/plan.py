@@ -29,7 +29,7 @@ def run(options: Namespace) -> Exit:
     if options.output is not None:
         check_output(options.output, options.network)
     check_distinct(options, "output", "checkpoint")
-    with deferring_sigterm(options.checkpoint is not None):  # so that the plan is written too
+    with deferring_sigterm(settings.needs_tidying):  # so that the plan is written too
         return _plan(graph, settings, start, options)
 
 

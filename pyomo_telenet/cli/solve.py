@@ -34,7 +34,7 @@ def run(options: Namespace) -> Exit:
     if options.write_dec is not None:
         check_output(options.write_dec, *inputs, is_json=False)
     check_distinct(options, "output", "write_dec", "checkpoint")
-    with deferring_sigterm(options.checkpoint is not None):  # so that the result is written too
+    with deferring_sigterm(settings.needs_tidying):  # so that the result is written too
         return _solve(settings, options)
 
 

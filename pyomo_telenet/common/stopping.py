@@ -26,7 +26,7 @@ class StopReason(StrEnum):
     callback = auto()
     """The callback asked for it."""
     interrupted = auto()
-    """Ctrl-C, or SIGTERM in a run with a checkpoint."""
+    """Ctrl-C, or SIGTERM in a run with a checkpoint or workers."""
     infeasible = auto()
     """The model was shown to have no feasible point."""
     unbounded = auto()

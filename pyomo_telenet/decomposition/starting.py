@@ -34,6 +34,8 @@ def begin(decomposition: Decomposition, settings: Settings, clock: Clock) -> Beg
     automatic = settings.start == "auto"
     earlier = settings.earlier_multipliers
     candidates = [earlier] if automatic and earlier is not None else []
+    if not clock.remaining:
+        return Beginning(candidates or [zero])
     relaxation = Highs(program, clock, relax=True)
     is_quick = (
         settings.branch

@@ -111,6 +111,11 @@ class Options:
         True, parsing.boolean, "Write the point and the multipliers to the model."
     )
 
+    @property
+    def needs_tidying(self) -> bool:
+        """Whether there is a checkpoint to save or a worker to end, before the process does."""
+        return self.checkpoint is not None or self.workers != 1
+
     @classmethod
     def parse(cls, given: Mapping[str, Any]) -> Self:
         """None, or text that spells it, stands for an option's default."""

@@ -65,7 +65,7 @@ def run(
 ) -> Run:
     """`advice` follows detection's note in the table that `tee` prints."""
     clock, checkpoint = Clock(options.time_limit), Checkpoint(options.checkpoint)
-    with deferring_sigterm(checkpoint.path is not None), site_of(options.workers) as site:
+    with deferring_sigterm(options.needs_tidying), site_of(options.workers) as site:
         detect = partial(saved_or_detected, checkpoint)
         split = split_model(model, options.coupling, options.blocks, clock, detect)
         claim(checkpoint, split)

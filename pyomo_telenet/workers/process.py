@@ -83,10 +83,10 @@ def start_python(module: str, function: str, *words: str, **pipes: Any) -> subpr
     )
 
 
-def end_with_parent() -> None:
+def end_with_parent(*, gently: bool = False) -> None:
     """Even within GLPK. On other systems a worker ends once it finds its pipe closed."""
     if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGTERM if gently else signal.SIGKILL)
 
 
 def write_message(pipe: IO[bytes], message: bytes) -> None:

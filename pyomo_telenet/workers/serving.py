@@ -4,6 +4,8 @@ import io
 import os
 import pickle
 import select
+import shutil
+import signal
 import sys
 import tempfile
 import time
@@ -14,13 +16,13 @@ from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 from pyomo_telenet.common.stopping import Clock
-from pyomo_telenet.workers.process import read_message, write_message
+from pyomo_telenet.workers.process import end_with_parent, read_message, write_message
 
 AWAKE_SECONDS = 0.05
 CLOCK = Clock()  # each request sets how much of it is left
 
 _kept: dict[int, Any] = {}
-_scratch = Path()
+_scratch: Path
 
 
 class Reply(NamedTuple):
@@ -43,6 +45,7 @@ def serve(scratch: str) -> None:
         except OSError:
             break
         _stay_awake(requests)
+    _leave()
 
 
 def _stay_awake(requests: IO[bytes]) -> None:
@@ -55,9 +58,19 @@ def _stay_awake(requests: IO[bytes]) -> None:
 
 @cache
 def use_scratch_folder() -> None:
-    """Put temporary files where the parent will remove them, even if this process is killed."""
+    """Put temporary files in a folder that is removed, whether this or its parent is killed."""
+    signal.signal(signal.SIGTERM, _leave)
+    end_with_parent(gently=True)
     _scratch.mkdir(mode=0o700)
     tempfile.tempdir = str(_scratch)
+
+
+def _leave(*_: object) -> None:
+    """Without waiting for threads, and with any solver that this process has started."""
+    shutil.rmtree(_scratch, ignore_errors=True)
+    if os.name == "posix":
+        os.killpg(os.getpid(), signal.SIGKILL)
+    os._exit(0)
 
 
 def keep(key: int, build: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:

@@ -3,18 +3,22 @@
 python -m tests.benchmarks.workers [blocks] [tree] [overhead]
 """
 
-import statistics
 import sys
 import tempfile
 import time
-from itertools import pairwise
+from contextlib import closing
 from pathlib import Path
-from unittest.mock import patch
+
+import numpy as np
 
 import pyomo_telenet as tn
+from models import two_stage
 from pyomo_telenet.workers.crew import Crew
+from pyomo_telenet.workers.sites import site_of
+from pyomo_telenet.workers.worker import Resident
 from tests.benchmarks.problems import assignment_model
 from tests.support.clusters import dask_cluster
+from tests.support.workers import watching_jobs
 
 SLOW_BLOCKS = {"block_solver": "glpk", "heuristics": False}
 REPEATS = 3
@@ -53,27 +57,49 @@ def tree():
             print(f"| {name} | {workers} | {seconds:.1f} | {found} |", flush=True)
 
 
+def job_costs(workers, count=2000):
+    """The round trip of an empty job, and the main process's processor time for it."""
+    with site_of(workers) as site, closing(Crew(site, Resident(int))) as crew:
+        crew.hire(1)
+        while not crew.idle():
+            crew.wait(0.1)
+        began = np.array([time.perf_counter(), time.process_time()])
+        for _ in range(count):
+            job = crew.idle()[0].start(int, seconds=1, patience=10)
+            while not job.is_over:
+                crew.wait(0.1)
+        return ([time.perf_counter(), time.process_time()] - began) / count
+
+
+def call_costs(model, count, **options):
+    """Once the blocks are loaded: bytes and the main process's time a block, and jobs a worker."""
+    marks = []
+
+    def note(_):
+        moved = sum(worker.bytes_moved for worker in {worker for worker, _ in jobs})
+        marks.append([moved / count, 1000 * time.process_time() / count, len(jobs) / 2])
+
+    with watching_jobs() as jobs:
+        tn.solve(model, workers=2, max_evaluations=20, callback=note, **SLOW_BLOCKS, **options)
+    return np.median(np.diff(marks, axis=0), axis=0)
+
+
 def overhead():
-    """The main process's processor time is what more workers cannot share."""
+    print("| An empty job | Round trip, ms | Main process, ms |\n|---|---|---|")
+    print("| Processes | {:.2f} | {:.2f} |".format(*1000 * job_costs(2)))
+    with tempfile.TemporaryDirectory() as folder, dask_cluster(Path(folder), 1) as cluster:
+        print("| Dask | {:.2f} | {:.2f} |".format(*1000 * job_costs(cluster.address)))
     print(
-        "| Workers | Bytes a block | Round trip, ms | Main process, ms a call |\n"
+        "\n| A call | Bytes a block | Main process, ms a block | Jobs a worker |\n"
         + "|---" * 4
         + "|"
     )
-    close, seen = Crew.close, {}
-
-    def note_and_close(crew):
-        seen.update(bytes=sum(each.bytes_moved for each in crew.workers), trip=crew.overhead)
-        close(crew)
-
-    for label, run in ("processes", lambda *a, **k: timed(*a, workers=2, **k)), ("Dask", on_dask):
-        moments = []
-        with patch.object(Crew, "close", note_and_close):
-            note = lambda _, moments=moments: moments.append(time.process_time())  # noqa: E731
-            result, _ = run("d10200", max_evaluations=100, callback=note, **SLOW_BLOCKS)
-        own = statistics.median(b - a for a, b in pairwise(moments))
-        size = seen["bytes"] / result.evaluations / 10
-        print(f"| {label} | {size:.0f} | {1000 * seen['trip']:.2f} | {1000 * own:.1f} |")
+    stochastic, row = (
+        two_stage.build(two_stage.generate(5, 25, 1000)),
+        "| {} | {:.0f} | {:.2f} | {:.1f} |",
+    )
+    print(row.format("d10200", *call_costs(assignment_model("d10200"), 10, coupling="assign")))
+    print(row.format("1,000 scenarios", *call_costs(stochastic, 1000, blocks=stochastic.scenario)))
 
 
 if __name__ == "__main__":

@@ -112,15 +112,15 @@ def run_planner(
         nothing = plan_of(layout, Routing({}, {}))
         return replace(nothing, lower_bound=0.0, stop_reason=StopReason.converged)
     with ExitStack() as stack:
-        site = stack.enter_context(site_of(settings.cluster or 1))
+        site = stack.enter_context(site_of(1 if settings.cluster is None else settings.cluster))
         with clock.paused():
             prepare(say)
+        stack.enter_context(deferring_sigterm(settings.needs_tidying))
         city, seed = city_of(layout), checkpoint.fresh_seed(settings.seed)
         board = Board(city.unit, settings.rel_gap, checkpoint)
         budget = Budget(clock, board.ended, settings.max_iterations)
         routing = None if start is None else _take_start(layout, start, board, say)
         routing = restore_best(board) or routing
-        stack.enter_context(deferring_sigterm(checkpoint.path is not None))
         stack.enter_context(clock.catching_ctrl_c())
         stack.enter_context(checkpoint.saving(partial(best_state, board), clock))
         remote = None if site is None else RemoteSearches(site, city, board, clock, seed)

@@ -46,12 +46,19 @@ class Settings:
             return 1
         has_affinity = hasattr(os, "sched_getaffinity")
         cores = len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
-        return min(2, cores) if self.workers is None or self.cluster else int(self.workers)
+        return (
+            min(2, cores) if self.workers is None or is_cluster(self.workers) else int(self.workers)
+        )
 
     @property
     def cluster(self) -> Any:
         """None if there is none, or the run is counted."""
         return self.workers if is_cluster(self.workers) and self.max_iterations is None else None
+
+    @property
+    def needs_tidying(self) -> bool:
+        """Whether there is a checkpoint to save or a worker to end, before the process does."""
+        return self.checkpoint is not None or self.cluster is not None
 
     def _check(
         self, name: str, kind: type, least: float, beyond: float, wanted: str, is_optional: bool
