@@ -59,12 +59,15 @@ class BlockSet:
         singletons: Part,
         solvers: Solvers,
         clock: Clock,
+        names: Indices | None = None,
     ) -> None:
+        """`names` are the variables' numbers in the run's own program, if this is a part of it."""
         self.singletons = Singletons(program.part(*singletons))
         self.work = 0.0  # a rough count of seconds that does not depend on the machine
         self._singleton_columns = singletons.columns
-        self._blocks, self._placement = blocks, Placement(blocks.programs, solvers, clock)
-        self._columns = [part.columns for part in blocks.parts]
+        self._blocks, self._columns = blocks, [part.columns for part in blocks.parts]
+        named = self._columns if names is None else [names[own] for own in self._columns]
+        self._placement = Placement(blocks.programs, named, solvers, clock)
         count = len(self._columns)
         self._order = np.concatenate([*self._columns, np.zeros(0, dtype=np.intp)])
         self._starts = starts_of(self._columns)[:-1]

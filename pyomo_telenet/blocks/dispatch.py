@@ -7,6 +7,7 @@ from pyomo_telenet.blocks import parcels
 from pyomo_telenet.blocks.balance import Queues
 from pyomo_telenet.blocks.guard import BlockAnswer
 from pyomo_telenet.blocks.loaded import Delivery, Order
+from pyomo_telenet.common.arrays import Indices
 from pyomo_telenet.common.program import LinearProgram, box_minimum
 from pyomo_telenet.common.stopping import Clock
 from pyomo_telenet.workers.crew import Crew
@@ -22,23 +23,42 @@ MOST_BANS = 3  # in a row, with no answer between. Then the first solver gets no
 
 
 class Outpost:
-    """The crew of a run, with what it has shown of the solvers."""
+    """The crew of a run, with what its losses have shown.
+
+    Every region numbers its blocks anew, so a block is known by its variables in the run's program.
+    """
 
     def __init__(self, crew: Crew, loaders: Resident) -> None:
         self.crew, self.loaders = crew, loaders
+        self.suspect: set[int] = (
+            set()
+        )  # a worker was lost with them, and none has solved them since
+        self.banned: set[int] = set()  # from all but their last solver
         self.bans_in_a_row = 0
+
+    def bans(self, variables: Indices) -> bool:
+        return self.bans_in_a_row >= MOST_BANS or _has_any(self.banned, variables)
+
+
+def _has_any(marked: set[int], variables: Indices) -> bool:
+    return bool(marked) and not marked.isdisjoint(variables.tolist())
 
 
 class Dispatcher:
     """For the blocks of one relaxation. A worker gets each when it first has to solve it."""
 
-    def __init__(self, programs: Sequence[LinearProgram], outpost: Outpost, clock: Clock) -> None:
+    def __init__(
+        self,
+        programs: Sequence[LinearProgram],
+        variables: Sequence[Indices],
+        outpost: Outpost,
+        clock: Clock,
+    ) -> None:
         self.failures: dict[int, str] = {}
-        self._programs, self._outpost, self._crew = programs, outpost, outpost.crew
-        self._clock = clock
+        self._programs, self._variables = programs, variables
+        self._outpost, self._crew, self._clock = outpost, outpost.crew, clock
         self._residents: dict[int, Resident] = {}
         self._holders: dict[int, list[Worker]] = {}  # the last to solve it comes last
-        self._banned: set[int] = set()  # from all but their last solver
         self._tries: Counter[int] = Counter()
 
     def close(self) -> None:
@@ -48,8 +68,8 @@ class Dispatcher:
 
     def made_safe(self, order: Order) -> Order:
         """For the run's own process, which must not get a solver that has taken a worker down."""
-        is_suspect = order.number in self.failures or self._outpost.bans_in_a_row >= MOST_BANS
-        return order._replace(is_last_resort=is_suspect)
+        outpost, own = self._outpost, self._variables[order.number]
+        return order._replace(is_last_resort=outpost.bans(own) or _has_any(outpost.suspect, own))
 
     def solve(self, orders: Mapping[int, Order], seconds: dict[int, float]) -> dict[int, Delivery]:
         """`seconds` are those expected. Some may be left unsolved, if time or workers run out."""
@@ -71,7 +91,7 @@ class Dispatcher:
                 worker, numbers = jobs.pop(job)
                 if job.loss is None:
                     solved |= self._received(numbers, job.result(), orders)
-                else:
+                elif job.may_be_to_blame:
                     solved |= self._after_loss(numbers, job.loss, orders)
                     queues.alone.update(numbers)
                 queues.put_back(worker, [number for number in numbers if number not in solved])
@@ -81,7 +101,7 @@ class Dispatcher:
         packed, slowest, entries = [], 0.0, 0
         for order in orders:
             number, program = order.number, self._programs[order.number]
-            if number in self._banned or self._outpost.bans_in_a_row >= MOST_BANS:
+            if self._outpost.bans(self._variables[number]):
                 order = order._replace(is_last_resort=True)
             packed.append(parcels.packed(order, program, self._lodge(number, worker)))
             slowest = max(slowest, 4 * (order.seconds + expected[number]))
@@ -104,8 +124,11 @@ class Dispatcher:
     def _received(
         self, numbers: list[int], replies: list[parcels.Parcel], orders: Mapping[int, Order]
     ) -> dict[int, Delivery]:
-        if self._outpost.bans_in_a_row < MOST_BANS and numbers[0] not in self._banned:
-            self._outpost.bans_in_a_row = 0
+        outpost = self._outpost
+        if not outpost.bans(self._variables[numbers[0]]):
+            outpost.bans_in_a_row = 0
+        for number in numbers[: len(replies)] if outpost.suspect else ():
+            outpost.suspect.difference_update(self._variables[number].tolist())
         pairs = zip(numbers, replies, strict=False)
         return {k: parcels.unpacked(reply, len(orders[k].cost)) for k, reply in pairs}
 
@@ -113,17 +136,17 @@ class Dispatcher:
         self, numbers: list[int], cause: str, orders: Mapping[int, Order]
     ) -> dict[int, Delivery]:
         """Only a block that was alone is to blame. One that is given up has its bounds' bound."""
+        outpost = self._outpost
+        outpost.suspect.update(*(self._variables[number].tolist() for number in numbers))
         if len(numbers) > 1:
             return {}
         number, order = numbers[0], orders[numbers[0]]
         self._tries[number] += 1
         self.failures.setdefault(number, f"its worker was lost, as {cause}")
-        if self._tries[number] == CLEAN_TRIES and number not in self._banned:
-            self._banned.add(number)
-            self._outpost.bans_in_a_row += 1
-            self._crew.notes.append(
-                f"Block {number} has ended two workers. It gets another solver."
-            )
+        if self._tries[number] == CLEAN_TRIES and not outpost.bans(self._variables[number]):
+            outpost.banned.update(self._variables[number].tolist())
+            outpost.bans_in_a_row += 1
+            self._crew.note(f"Block {number} has ended two workers. It gets another solver.")
         if self._tries[number] < MOST_TRIES:
             return {}
         bound = box_minimum(order.cost, order.lower, order.upper)

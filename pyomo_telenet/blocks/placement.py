@@ -8,13 +8,15 @@ from pyomo_telenet.blocks.dispatch import Dispatcher, Outpost
 from pyomo_telenet.blocks.guard import BlockAnswer
 from pyomo_telenet.blocks.loaded import Delivery, LoadedBlock, Order
 from pyomo_telenet.blocks.solver import Loader
+from pyomo_telenet.common.arrays import Indices
 from pyomo_telenet.common.program import LinearProgram
 from pyomo_telenet.common.stopping import Clock
 
 FIRST_GUESS = 0.02  # seconds for a block, before any has been timed
 MEMORY = 0.75  # the weight of the earlier solves in a block's expected time
 # The blocks of a call are sent if they take longer than so many round trips, and their packing.
-ROUND_TRIPS, PACKING_SECONDS = 5, 1.5e-4
+ROUND_TRIPS, LEAST_TRIP, PACKING_SECONDS = 5, 4e-4, 1e-4
+RELUCTANCE = 2.0  # to send them again, once they stay at home
 QUIET_CALLS = 5  # at home in a row, after which the workers are free for other work
 STAYING = "The blocks are too quick to be worth sending to the workers, so they stay at home."
 
@@ -27,11 +29,14 @@ class Solvers:
         self.crew = None if outpost is None else outpost.crew
         self.usual_seconds = FIRST_GUESS
         self._calls_at_home = 0
-        self._said: set[str] = set()
 
     @property
     def stay_at_home(self) -> bool:
         return self._calls_at_home >= QUIET_CALLS
+
+    @property
+    def has_bans(self) -> bool:
+        return self.outpost is not None and bool(self.outpost.banned)
 
     def expect(self, blocks: int) -> None:
         """Start the workers for so many blocks without a kernel."""
@@ -39,38 +44,45 @@ class Solvers:
             self.crew.hire(blocks)
         elif self.crew is not None:
             self._calls_at_home = QUIET_CALLS
-            self._say(STAYING)
+            self.crew.note(STAYING)
 
     def should_send(self, seconds: Sequence[float]) -> bool:
-        assert self.crew is not None
-        trouble = ROUND_TRIPS * self.crew.overhead + PACKING_SECONDS * len(seconds)
-        if sum(seconds) < trouble or (self.stay_at_home and not self.crew.idle()):
+        crew = self.crew
+        assert crew is not None
+        trouble = ROUND_TRIPS * max(crew.overhead, LEAST_TRIP) + PACKING_SECONDS * len(seconds)
+        trouble *= RELUCTANCE if self.stay_at_home else 1.0
+        if sum(seconds) < trouble or (self.stay_at_home and not crew.idle()):
             self._calls_at_home += 1
-            if self.stay_at_home:
-                self._say(STAYING)
+            if self._calls_at_home == QUIET_CALLS and crew.workers:
+                crew.note(STAYING)
             return False
         self._calls_at_home = 0
-        self.crew.hire(len(seconds))
-        self.crew.wait()
-        if not self.crew.has_prospects:
-            self._say("No worker is ready, so the blocks are solved at home until one is.")
+        crew.hire(len(seconds))
+        crew.wait()
+        if crew.has_prospects:
+            crew.note(
+                f"The blocks go to {len(crew.workers)} worker{'s' * (len(crew.workers) > 1)}."
+            )
+        else:
+            crew.note("No worker is ready, so the blocks are solved at home until one is.")
         return True
-
-    def _say(self, note: str) -> None:
-        if self.crew is not None and note not in self._said:
-            self._said.add(note)
-            self.crew.notes.append(note)
 
 
 class Placement:
     """For the blocks of one relaxation. Close it after use."""
 
-    def __init__(self, programs: Sequence[LinearProgram], solvers: Solvers, clock: Clock) -> None:
+    def __init__(
+        self,
+        programs: Sequence[LinearProgram],
+        variables: Sequence[Indices],
+        solvers: Solvers,
+        clock: Clock,
+    ) -> None:
         self.failures: dict[int, str] = {}  # the first of each block
         self._programs, self._solvers, self._clock = programs, solvers, clock
         self._loaded: dict[int, LoadedBlock] = {}
         outpost = solvers.outpost
-        self._away = None if outpost is None else Dispatcher(programs, outpost, clock)
+        self._away = None if outpost is None else Dispatcher(programs, variables, outpost, clock)
         self._seconds: dict[int, float] = {}  # a running mean
 
     def close(self) -> None:

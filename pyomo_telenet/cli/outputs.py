@@ -18,8 +18,10 @@ def check_output(path: str, *inputs: str, is_json: bool = True) -> None:
 
 
 def check_distinct(options: Namespace, *names: str) -> None:
-    """Refuse two options that name one file."""
+    """Refuse two options that name one file, or one whose name is empty."""
     paths = {name: getattr(options, name) for name in names}
+    if empty := [name for name, path in paths.items() if path == ""]:
+        raise OptionError(f"--{empty[0].replace('_', '-')} needs the name of a file.")
     given = [(name, Path(path).resolve()) for name, path in paths.items() if path is not None]
     for (first, one), (second, other) in combinations(given, 2):
         if one == other:

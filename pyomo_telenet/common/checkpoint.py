@@ -12,7 +12,7 @@ from pyomo_telenet.common.archive import read_archive, refusal, write_archive
 from pyomo_telenet.common.arrays import State
 from pyomo_telenet.common.errors import CheckpointError
 from pyomo_telenet.common.files import FilePath, check_writable, remove_drafts, replacing
-from pyomo_telenet.common.stopping import Clock, Stop
+from pyomo_telenet.common.stopping import Clock
 
 logger = logging.getLogger(__name__)
 
@@ -36,7 +36,8 @@ class Checkpoint:
         self._save_seconds, self._has_warned = 0.0, False
         if path is None:
             return
-        self._target = Path(path).absolute()  # the run may change its folder
+        self.path = path = Path(path).expanduser()
+        self._target = path.absolute()  # the run may change its folder
         check_writable(path, CheckpointError)
         if self._target.exists():
             self._load(path, kind)
@@ -61,6 +62,7 @@ class Checkpoint:
 
     def put(self, name: str, source: Callable[[], State]) -> None:
         """As `follow`, but for this moment's state alone."""
+        self._sources.pop(name, None)
         if self.path is not None:
             self.parts = self.parts | {name: source()}
 
@@ -84,11 +86,7 @@ class Checkpoint:
         saver.start()
         try:
             yield
-        except Stop:  # after any other exception a source may be half updated
-            self._collect()
-            raise
-        else:
-            self._collect()
+            self._collect()  # after an exception a source may be half updated
         finally:
             has_ended.set()
             self._is_fresh.set()

@@ -54,16 +54,19 @@ class Ascent:
         self._tolerance = min(settings.rel_gap, 1e-6) if settings.heuristics else settings.rel_gap
         self._test_work = 0.0
         self._memory = Memory()
+        self._terms = [self._tolerance, settings.block_time_limit]  # on which the method ends
 
     def state(self) -> State:
         return {
             "method": self._memory.state(),
+            "terms": self._terms,
             "block_seconds": self._evaluator.first_seconds,
             "solutions": self._master.pool.state(),
         }
 
     def restore(self, state: State) -> None:
         self._memory = Memory(state["method"])
+        self._memory.has_ended &= state["terms"] == self._terms
         if self._settings.block_time_limit is None:
             self._evaluator.first_seconds = state["block_seconds"]
         self._master.pool.restore(state["solutions"])

@@ -44,7 +44,12 @@ def decompose(
         if "best" in checkpoint.parts:
             record.restore(checkpoint.parts["best"])
         with one_blas_thread(), checkpoint.saving(lambda: {"best": record.state()}, clock):
-            reason = _run(decomposition, solvers, settings, clock, record, checkpoint)
+            try:
+                reason = _run(decomposition, solvers, settings, clock, record, checkpoint)
+            except Stop as stop:
+                reason = stop.reason
+            if reason is StopReason.infeasible:
+                record.note_infeasible()
     except Stop as stop:
         reason = stop.reason
     except KeyboardInterrupt:

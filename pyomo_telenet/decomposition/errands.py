@@ -57,21 +57,27 @@ class Errands:
         crew, clock = self._crew, self._context.clock
         if crew is None or clock.elapsed < FIRST_AT:
             return
-        crew.wait()
-        for job in [job for job in self._jobs if job.is_over]:
-            self._collect(self._jobs.pop(job), job.result())
+        self.gather()
         usual = min(max(LEAST_SECONDS, RUN_SHARE * clock.elapsed), MOST_SECONDS)
         seconds = min(max(usual, busy_seconds), clock.remaining - LAST_MOMENT)
-        if seconds > 0 and self._context.solvers.stay_at_home:
+        solvers = self._context.solvers
+        if seconds > 0 and solvers.stay_at_home and not solvers.has_bans:  # a scout knows of none
             crew.hire(crew.spare)
             for worker in crew.idle()[: max(0, crew.spare - len(self._jobs))]:
                 self._hand_out(worker, tree, seconds)
+
+    def gather(self) -> None:
+        if self._crew is not None:
+            self._crew.wait()
+        for job in [job for job in self._jobs if job.is_over]:
+            self._collect(self._jobs.pop(job), job.result())
 
     def _hand_out(self, worker: Worker, tree: Tree | None, seconds: float) -> None:
         left, spent = self._context.clock.remaining, self._spent
         if not worker.holds(self._scout):
             self._record.say_once("The workers get nodes of the tree, and look for points.")
-            worker.start(bool, self._scout, seconds=left, patience=FIRST_PATIENCE)
+            job = worker.start(Scout.greet, self._scout, seconds=left, patience=FIRST_PATIENCE)
+            self._jobs[job] = Errand(0.0)
             return
         share = favour(spent["points at the last gain"], spent["points"])
         wants_points = self._seeks_points and spent["points"] < share * spent["proof"]

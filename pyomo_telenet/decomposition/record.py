@@ -96,6 +96,10 @@ class Record:
             raise Stop(StopReason.infeasible)
         self._step()
 
+    def note_infeasible(self) -> None:
+        if self.point is None:
+            self._tree_bound = math.inf
+
     def state(self) -> State:
         """Another thread may call this. Each entry holds on its own."""
         dual = {"dual_value": self.dual_value, "multipliers": self.multipliers}

@@ -49,6 +49,10 @@ class Scout:
     def close(self) -> None:
         self.context.close()
 
+    def greet(self) -> Report:
+        """A first errand, which is only to be built."""
+        return Report(None, 0)
+
     def improve(
         self, best: Changes | None, multipliers: Vector, seed: int, seconds: float
     ) -> Report:

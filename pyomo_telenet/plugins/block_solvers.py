@@ -67,5 +67,6 @@ def _unpacked(packed: bytes) -> Loader:
 def _unsendable(cause: Exception) -> OptionError:
     return OptionError(
         f"Option 'block_solver': the function and its model cannot be sent to the workers: "
-        f"{cause!r}. Put it in a module that they can import, or leave `workers` at 1."
+        f"{cause!r}. Define it in the script itself, or install its module on each worker. "
+        "It cannot hold an open file, a lock or a connection."
     )

@@ -1,6 +1,8 @@
 """Workers on a Dask cluster: one for each thread of each of its workers."""
 
+import logging
 import threading
+from concurrent.futures import Future
 from contextlib import suppress
 from typing import Any
 
@@ -8,6 +10,8 @@ from distributed import Client
 
 from pyomo_telenet.common.errors import OptionError
 from pyomo_telenet.workers.dask_channel import DaskChannel
+
+logger = logging.getLogger(__name__)
 
 CONNECT_SECONDS = 8.0
 CENSUS_SECONDS = 0.5
@@ -19,52 +23,78 @@ class Cluster:
     is_local, usual_overhead = False, 3e-3
 
     def __init__(self, given: Any) -> None:
-        self._places: list[str] = []
-        self._is_ours = not isinstance(given, Client)
         if getattr(given, "asynchronous", False):
             raise OptionError("Option 'workers': an asynchronous Dask client cannot be used.")
-        address = getattr(given, "scheduler_address", given)
+        self._is_ours = not isinstance(given, Client)
+        if not self._is_ours and given.status == "closed":
+            raise OptionError("Option 'workers': the Dask client is closed.")
+        address = getattr(given, "scheduler_address", given) if self._is_ours else "the client"
+        self._client = None if self._is_ours else given
+        self._places: list[str] = []
+        self._is_closed, first = threading.Event(), Future[None]()
+        threading.Thread(
+            target=self._watch, args=(address, first), name="telenet-census", daemon=True
+        ).start()
         try:
-            self._client = given
-            if self._is_ours:
-                self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError, RuntimeError) as cause:
-            raise _unreachable(address, str(cause)) from None
-        self._has_answered, self._is_closed = threading.Event(), threading.Event()
-        threading.Thread(target=self._take_census, name="telenet-census", daemon=True).start()
-        if self._client.status == "closed" or not self._has_answered.wait(CONNECT_SECONDS):
+            first.result(CONNECT_SECONDS + 0.5)
+        except BaseException as cause:
             self.close()
-            address = (
-                address if self._is_ours else getattr(given.scheduler, "address", "the client")
-            )
-            cause_text = "the client is closed" if self._client.status == "closed" else "no answer"
-            raise _unreachable(address, cause_text)
+            if not isinstance(cause, Exception):
+                raise
+            raise _unreachable(address, cause) from None
+        if not self._places:
+            logger.warning("The Dask cluster has no workers yet. The run goes on, and awaits some.")
 
     @property
     def places(self) -> list[str]:
-        return self._places if self._client.status == "running" else []
+        return self._places if self._client and self._client.status == "running" else []
 
     def connect(self, place: str) -> DaskChannel:
         return DaskChannel(self._client, place.rpartition("#")[0], lambda: place in self.places)
 
     def close(self) -> None:
         self._is_closed.set()
-        if self._is_ours:
+        if self._is_ours and self._client is not None:
+            _close_quietly(self._client)
+
+    def _watch(self, address: str, first: Future[None]) -> None:
+        """Dask's own timeout does not cover a port that accepts a connection and then is silent."""
+        try:
+            if self._is_ours:
+                self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+            self._take_census()
+        except Exception as cause:
+            first.set_exception(cause)
+            return
+        first.set_result(None)
+        if self._is_closed.is_set():  # it came too late
+            self.close()
+        while not self._is_closed.wait(CENSUS_SECONDS):
             with suppress(Exception):
-                self._client.close(timeout=2)
+                self._take_census()
 
     def _take_census(self) -> None:
-        while not self._is_closed.is_set():
-            with suppress(Exception):
-                threads = self._client.nthreads()
-                # In this order, a run that needs few places spreads them over the workers.
-                slots = [(k, address) for address, count in threads.items() for k in range(count)]
-                self._places = [f"{address}#{k + 1}" for k, address in sorted(slots)]
-                self._has_answered.set()
-            self._is_closed.wait(CENSUS_SECONDS)
+        """In this order, a run that needs few places spreads them over the workers."""
+        assert self._client is not None
+        threads = self._client.nthreads()
+        slots = sorted((k, address) for address, count in threads.items() for k in range(count))
+        self._places = [f"{address}#{k + 1}" for k, address in slots]
 
 
-def _unreachable(address: Any, cause: str) -> OptionError:
+def _close_quietly(client: Any) -> None:
+    """One that is trying to reach a lost scheduler logs its own cancellation as an error."""
+    log = logging.getLogger("distributed.client")
+    was_disabled, log.disabled = log.disabled, True
+    try:
+        with suppress(Exception):
+            client.close(timeout=1)
+    finally:
+        log.disabled = was_disabled
+
+
+def _unreachable(address: str, cause: Exception) -> OptionError:
+    how = str(cause).rstrip(".") if isinstance(cause, OSError) else "what answers there is none"
     return OptionError(
-        f"Option 'workers': the Dask scheduler of {address} cannot be reached: {cause.rstrip('.')}."
+        f"Option 'workers': the Dask scheduler of {address} cannot be reached: "
+        f"{how or 'there is no answer'}. Give the address that `dask scheduler` prints."
     )

@@ -9,12 +9,13 @@ from functools import partial
 from queue import Empty, SimpleQueue
 
 from pyomo_telenet.common.errors import TelenetError
+from pyomo_telenet.workers.process import OutOfReach
 from pyomo_telenet.workers.sites import Site
 from pyomo_telenet.workers.worker import Event, Resident, Worker
 
 logger = logging.getLogger(__name__)
 
-AWAITED_SECONDS = 10.0  # for a worker to start, after which the run goes on without it
+AWAITED_SECONDS = 8.0  # for a worker to start, after which the run goes on without it
 MOST_START_SECONDS = 120.0
 LONGEST_PAUSE = 300.0  # before another try at a place where workers fail to start
 MOST_WARNINGS = 5
@@ -27,6 +28,7 @@ class Crew:
     def __init__(self, site: Site, welcome: Resident) -> None:
         self.overhead = site.usual_overhead  # the seconds that a job takes beyond its work
         self.notes: list[str] = []  # for the run's log, which takes them out
+        self._noted: set[str] = set()
         self._site, self._welcome = site, welcome
         self._workers: dict[str, Worker] = {}
         self._ended: list[Worker] = []
@@ -77,6 +79,14 @@ class Crew:
             for worker in self._overdue():
                 self._lose(worker, "it gave no answer in time, and was killed")
         self.hire(0)
+        if self._workers and not (self._has_worked or self.has_prospects):
+            self.note("No worker has started yet. The cluster's threads may all be busy.")
+
+    def note(self, text: str) -> None:
+        """Once."""
+        if text not in self._noted:
+            self._noted.add(text)
+            self.notes.append(text)
 
     def forget(self, resident: Resident) -> None:
         for worker in self._workers.values():
@@ -122,6 +132,8 @@ class Crew:
         """A fault in the user's set-up is an error, unless other workers do without it."""
         if isinstance(cause, TelenetError) and not self._has_worked:
             raise cause
+        if worker.job is not None:
+            worker.job.may_be_to_blame = not isinstance(cause, OutOfReach)
         self._lose(worker, (str(cause) or repr(cause)).rstrip("."))
 
     def _lose(self, worker: Worker, cause: str) -> None:

@@ -13,7 +13,7 @@ from typing import Any
 from pyomo_telenet.common.errors import OptionError
 from pyomo_telenet.common.version import VERSION
 from pyomo_telenet.workers import relay
-from pyomo_telenet.workers.process import WorkerLost
+from pyomo_telenet.workers.process import OutOfReach, WorkerLost
 
 DIRECT_SECONDS = 2.0  # to reach a worker, after which messages go by way of the scheduler
 RELEASE_SECONDS = 0.7  # if a worker does not answer, its lease ends the process
@@ -96,11 +96,13 @@ class DaskChannel:
         try:
             return future.result()
         except Exception as cause:
-            raise WorkerLost(f"Dask could not reach it: {cause!r:.200}") from None
+            raise OutOfReach(f"Dask could not reach it ({type(cause).__name__})") from None
 
     def _go_on(self, deadline: float) -> None:
+        if self._client.status != "running":
+            raise OutOfReach("the scheduler has gone")
         if self._is_aborted or time.monotonic() >= deadline or not self._is_listed():
-            raise WorkerLost("Dask could not reach it")
+            raise OutOfReach("Dask could not reach it")
 
 
 def _version_finder() -> Callable[[], str | None]:

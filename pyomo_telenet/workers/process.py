@@ -25,6 +25,10 @@ class WorkerLost(Exception):
     """The text says how, as in "it was ended by SIGKILL"."""
 
 
+class OutOfReach(WorkerLost):
+    """The way to it has failed, which is no fault of what it was doing."""
+
+
 class WorkerProcess:
     """The thread that makes it must outlive it: Linux ends it with that thread."""
 

@@ -41,6 +41,7 @@ class Job:
     deadline: float  # past it, the worker is taken to hang
     reply: serving.Reply | None = None
     loss: str | None = None  # what became of the worker, if it never answered
+    may_be_to_blame: bool = True
 
     @property
     def is_over(self) -> bool:

@@ -40,7 +40,8 @@ def test_the_tree_goes_on_and_its_bound_holds(path, monkeypatch):
         plan = tn.plan_network(graph_of("city8"), max_iterations=250, checkpoint=path)
         sizes.append(len(read_archive(path)["parts"]["tree"]["bounds"]))
     assert sizes[1] > 1.5 * sizes[0] > 2
-    assert plan.lower_bound <= 877.18  # the optimum, as HiGHS proves it
+    longer = tn.plan_network(graph_of("city8"), max_iterations=1000, checkpoint=path)
+    assert plan.lower_bound + 1 < longer.lower_bound <= 877.18  # the optimum, as HiGHS proves it
 
 
 def test_a_checkpoint_of_version_1(path):

@@ -63,6 +63,20 @@ def test_another_method_goes_on_from_the_multipliers(path):
     assert second.dual_value == pytest.approx(tn.solve(model, **ALONE).dual_value, rel=2e-6)
 
 
+def test_a_dual_that_ended_at_a_loose_gap_goes_on_for_a_tight_one(path):
+    model = correlated_assignment(4, 50)
+    loose = tn.solve(model, rel_gap=0.02, checkpoint=path, **ALONE)
+    tight = tn.solve(model, checkpoint=path, **ALONE).dual_value
+    assert loose.dual_value + 1 < tight == pytest.approx(tn.solve(model, **ALONE).dual_value, 2e-6)
+
+
+def test_infeasibility_is_kept(model, path):
+    model.x[:, 0].setub(0)
+    for limit in None, 0:
+        result = tn.solve(model, coupling="assign", checkpoint=path, time_limit=limit)
+        assert result.status == "infeasible"
+
+
 def test_a_tree_is_finished_by_many_short_runs(path):
     """None of them could do it alone: one run needs some 180 nodes."""
     model, results = correlated_assignment(4, 50), []

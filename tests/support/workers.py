@@ -29,7 +29,9 @@ def lending_at_once():
 
     def wait_and_tend(self, *arguments):
         tend(self, *arguments)
-        while not self._jobs and not any(each.holds(self._scout) for each in self._crew.idle()):
+        while not any(each.holds(self._scout) for each in self._crew.idle()) and not any(
+            errand.seconds for errand in self._jobs.values()
+        ):
             self._crew.wait(0.02)
             tend(self, *arguments)
 

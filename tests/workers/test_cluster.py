@@ -1,5 +1,7 @@
 """A real Dask scheduler and workers, on loopback."""
 
+import socket
+
 import pytest
 from distributed import Client
 
@@ -97,6 +99,16 @@ def test_a_killed_worker_and_then_a_killed_scheduler(tmp_path, caplog, capsys, m
     monkeypatch.setattr(cluster_module, "CONNECT_SECONDS", 0.3)
     assert main(["solve", str(MODELS / "two_plants.lp"), "--workers", address]) == 2
     assert f"scheduler of {address} cannot be reached" in capsys.readouterr().err
+
+
+def test_a_port_that_is_silent_and_one_that_is_a_workers(cluster, model, monkeypatch):
+    monkeypatch.setattr(cluster_module, "CONNECT_SECONDS", 0.3)
+    with Client(cluster.address, set_as_default=False) as client:
+        worker = next(iter(client.nthreads()))
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        for address in f"127.0.0.1:{silent.getsockname()[1]}", worker:
+            with pytest.raises(tn.OptionError, match=f"scheduler of {address} cannot be reached"):
+                tn.solve(model, workers=address)
 
 
 def test_a_missing_extra_says_what_to_install(model, monkeypatch):

@@ -1,5 +1,6 @@
 """Workers are killed, abort and hang for real."""
 
+import math
 import os
 import signal
 import tempfile
@@ -10,7 +11,7 @@ import pytest
 import swiglpk
 
 import pyomo_telenet as tn
-from pyomo_telenet.blocks import dispatch, glpk
+from pyomo_telenet.blocks import dispatch, glpk, placement
 from pyomo_telenet.blocks.solver import BlockFailure
 from pyomo_telenet.workers import crew, process
 from tests.support.block_models import correlated_assignment
@@ -71,6 +72,31 @@ def test_a_block_that_aborts_glpk_is_tried_afresh_and_then_goes_to_highs(
     assert result.dual_value == pytest.approx(assignment_dual_value(instance), rel=1e-6)
     assert len(list(tmp_path.iterdir())) in (2, 3)  # once more if it was sent with another block
     assert "Block 1: its worker was lost, as its process was ended by SIGABRT" in caplog.text
+
+
+def test_a_solver_that_has_ended_workers_gets_that_block_in_no_region_nor_at_home(
+    monkeypatch, caplog
+):
+    home, at_home = os.getpid(), []
+
+    def abort_on_one(block, cost, time_limit):
+        if os.getpid() == home:
+            at_home.append(block.index)
+        elif block.index == 1:
+            os.abort()
+
+    def come_home(progress):
+        if progress.nodes > 1:
+            monkeypatch.setattr(placement, "ROUND_TRIPS", math.inf)
+
+    monkeypatch.setattr(placement, "ROUND_TRIPS", 0)
+    monkeypatch.setattr(placement, "PACKING_SECONDS", 0)
+    monkeypatch.setattr(dispatch, "CLEAN_TRIES", 1)
+    options = {"block_solver": abort_on_one, "callback": lambda p: come_home(p) or p.nodes > 3}
+    with tree_alone():
+        tn.solve(correlated_assignment(3, 12), branch=True, workers=2, **options, **THE_DUAL)
+    assert set(at_home) == {0, 2}
+    assert caplog.text.count("Worker ") <= 2
 
 
 def test_a_block_that_every_solver_fails_on_leaves_a_weaker_proof(instance, model, monkeypatch):

@@ -7,6 +7,7 @@ import pytest
 
 import pyomo_telenet as tn
 from models import assignment, two_stage
+from pyomo_telenet.blocks import placement
 from pyomo_telenet.blocks.balance import Queues
 from pyomo_telenet.decomposition.heuristics import remote_repairs
 from tests.support.block_models import correlated_assignment, random_block_model
@@ -81,16 +82,16 @@ def test_workers_repair_points(monkeypatch):
 
 
 @pytest.mark.parametrize("block_solver", ["auto", "glpk"])
-def test_quick_blocks_stay_at_home_and_the_log_says_so(caplog, capsys, block_solver):
-    model = assignment.build(assignment.generate(agents=2, jobs=4))
-    options = {"start": "zero", "method": "subgradient", "polish": False, "heuristics": False}
+def test_quick_blocks_stay_at_home_and_the_log_says_so(
+    model, caplog, capsys, monkeypatch, block_solver
+):
+    monkeypatch.setattr(placement, "PACKING_SECONDS", 0.015)  # so that a slow machine agrees
+    options = {"coupling": "assign", "start": "zero", "heuristics": False, "tee": True}
     with caplog.at_level("INFO", "pyomo_telenet"), watching_jobs() as jobs:
-        result = tn.solve(
-            model, coupling="assign", block_solver=block_solver, workers=2, tee=True, **options
-        )
+        result = tn.solve(model, block_solver=block_solver, workers=2, **options)
     assert "too quick" in caplog.text
     assert "stay at home" in capsys.readouterr().out
-    assert len(jobs) < result.evaluations * (block_solver == "glpk") + 1
+    assert len(jobs) <= result.evaluations * (block_solver == "glpk") / 2
 
 
 def test_a_worker_takes_its_own_blocks_first_and_the_longest_first():

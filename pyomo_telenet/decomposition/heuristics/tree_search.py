@@ -33,3 +33,4 @@ def improve_by_trees(decomposition: Decomposition, context: Context, settings: S
         except Stop as stop:
             if stop.reason is not StopReason.time_limit:
                 raise
+        errands.gather()

@@ -37,7 +37,12 @@ class Region:
         self.columns = np.arange(program.column_count) if columns is None else columns
         self.outside = np.zeros(program.column_count) if outside is None else outside
         self.blocks = BlockSet(
-            program, decomposition.blocks, self.partition.singletons, context.solvers, context.clock
+            program,
+            decomposition.blocks,
+            self.partition.singletons,
+            context.solvers,
+            context.clock,
+            columns,
         )
         self.lagrangian = Lagrangian(program, self.partition.coupling, self.blocks)
 

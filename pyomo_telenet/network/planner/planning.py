@@ -120,7 +120,8 @@ def run_planner(
         board = Board(city.unit, settings.rel_gap, checkpoint)
         budget = Budget(clock, board.ended, settings.max_iterations)
         routing = None if start is None else _take_start(layout, start, board, say)
-        routing = restore_best(board) or routing
+        restore_best(board)
+        routing = routing if board.best is None else board.best.routing()
         stack.enter_context(clock.catching_ctrl_c())
         stack.enter_context(checkpoint.saving(partial(best_state, board), clock))
         remote = None if site is None else RemoteSearches(site, city, board, clock, seed)

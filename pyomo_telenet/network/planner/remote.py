@@ -50,6 +50,8 @@ class RemoteSearches:
             self._jobs.remove(job)
             if (offer := job.result()) is not None:
                 board.offer(_best_of(offer, "worker"))
+        while self._crew.notes:
+            board.notes.put(self._crew.notes.pop(0))
         is_due = time.monotonic() > self._traded_at + TRADE_SECONDS or left < TRADE_SECONDS
         if (best := board.best) is None or not (is_due and (idle := self._crew.idle())):
             return

@@ -28,17 +28,16 @@ def best_state(board: Board) -> State:
     return {"best": {"bound": bound, "cost": best.cost, **plan}}
 
 
-def restore_best(board: Board) -> Routing | None:
+def restore_best(board: Board) -> None:
     if (saved := board.checkpoint.parts.get("best")) is None:
-        return None
+        return
     board.notes.put("The run goes on from its checkpoint.")
     board.raise_bound(saved["bound"])
     if saved["cost"] is None:
-        return None
+        return
     routes = {(demand, tuple(fronts)): systems for (demand, fronts), systems in saved["routes"]}
     routing = Routing(routes, {(front, duct): pairs for (front, duct), pairs in saved["fibres"]})
     board.offer(Best(saved["cost"], lambda: routing, "checkpoint"))
-    return routing
 
 
 def _numbers_of(layout: Layout) -> str:

@@ -2,6 +2,7 @@
 
 import heapq
 import math
+from functools import partial
 from itertools import count
 from typing import NamedTuple
 
@@ -40,30 +41,43 @@ def branch(relaxation: Relaxation, bound: float, board: Board, budget: Budget) -
     numbers, costs = count(), item_costs(relaxation.relaxed.city)
     # Gains and distances so far, by item and direction.
     gains, moves = 0.3 * FIRST_GUESS * np.tile(costs + 0.1, (2, 1)), np.full((2, len(costs)), 0.3)
-    nodes = [Node(bound, next(numbers), (), relaxation.saved(), relaxation.at_least)]
-    most_nodes = MOST_BYTES / sum(part.nbytes for part in nodes[0].saved)
+    root = Node(bound, next(numbers), (), relaxation.saved(), relaxation.at_least)
+    nodes, most_nodes = [root], MOST_BYTES / sum(part.nbytes for part in root.saved)
     if (saved := board.checkpoint.parts.get("tree")) is not None:
-        nodes, gains[:], moves[:] = _nodes_from(saved, nodes[0]), saved["gains"], saved["moves"]
+        nodes, gains[:], moves[:] = _nodes_from(saved, root), saved["gains"], saved["moves"]
         numbers, most_nodes = count(len(nodes)), most_nodes + len(nodes)
-    board.checkpoint.follow("tree", lambda: _tree_state(nodes, gains, moves))
+
+    def solved(parent: Node, rules: tuple[Rule, ...]) -> Node:
+        bound = max(parent.bound, _solve(relaxation, parent.saved, rules, budget))
+        at_least = relaxation.at_least * _is_open(relaxation.bias)
+        return Node(bound, next(numbers), rules, relaxation.saved(), at_least)
+
+    state = partial(_tree_state, nodes, gains, moves)
+    board.checkpoint.follow("tree", state)
     while not budget.is_over and len(nodes) < most_nodes:
         board.checkpoint.pause()
         node = nodes[0]
         distance = np.stack([node.at_least, 1 - node.at_least])
         score = (distance * (gains / moves)[:, :, None] + 1e-3).prod(axis=0)
         score[distance.min(axis=0) < DECIDED] = 0
-        if not score.any():
-            return
+        if score.any():
+            item, place = (int(index) for index in np.unravel_index(score.argmax(), score.shape))
+            ways = slice(place + 1, None), slice(place + 1)
+            children = [solved(node, (*node.rules, (item, excluded))) for excluded in ways]
+            for way, child in enumerate([] if budget.is_over else children):
+                gains[way, item] += min(child.bound, board.cost) - min(node.bound, board.cost)
+                moves[way, item] += distance[way, item, place]
+        elif saved is not None and node.saved is root.saved:  # an earlier run's may have been rough
+            children = [solved(node, node.rules)]
+        else:
+            break
+        if budget.is_over:  # their bounds hold, but their shares would mislead a later run
+            children = [node._replace(bound=min(child.bound for child in children))]
         heapq.heappop(nodes)
-        item, place = (int(index) for index in np.unravel_index(score.argmax(), score.shape))
-        for way, excluded in enumerate([slice(place + 1, None), slice(place + 1)]):
-            rules = (*node.rules, (item, excluded))
-            bound = max(node.bound, _solve(relaxation, node.saved, rules, budget))
-            gains[way, item] += min(bound, board.cost) - min(node.bound, board.cost)
-            moves[way, item] += distance[way, item, place]
-            at_least = relaxation.at_least * _is_open(relaxation.bias)
-            heapq.heappush(nodes, Node(bound, next(numbers), rules, relaxation.saved(), at_least))
+        for child in children:
+            heapq.heappush(nodes, child)
         board.raise_bound(nodes[0].bound)
+    board.checkpoint.put("tree", state)
 
 
 def _tree_state(nodes: list[Node], gains: Vector, moves: Vector) -> State:
