@@ -54,21 +54,25 @@ __all__ = [
     "read_model",
     "read_network",
     "read_plan",
+    "read_sndlib",
+    "report",
     "solve",
     "structure",
     "write_dec",
+    "write_network",
 ]
 
 if TYPE_CHECKING:
-    from pyomo_telenet import dual, network
+    from pyomo_telenet import dual, network, report
     from pyomo_telenet.blocks.solver import BlockSolution
     from pyomo_telenet.decomposition.outcome import Progress, Status
     from pyomo_telenet.network.extraction import extract_plan
+    from pyomo_telenet.network.files.plans import read_plan
+    from pyomo_telenet.network.files.reading import read_network, read_sndlib
+    from pyomo_telenet.network.files.writing import write_network
     from pyomo_telenet.network.model import build_model
     from pyomo_telenet.network.plan import Plan
-    from pyomo_telenet.network.plan_file import read_plan
     from pyomo_telenet.network.planner.planning import plan_network
-    from pyomo_telenet.network.reading import read_network
     from pyomo_telenet.plugins.callable_blocks import BlockProblem
     from pyomo_telenet.plugins.detection import Candidate, detect
     from pyomo_telenet.plugins.files.dec_writing import write_dec
@@ -95,15 +99,17 @@ else:
         "extract_plan": "network.extraction",
         "plan_network": "network.planner.planning",
         "read_model": "plugins.files.models",
-        "read_network": "network.reading",
-        "read_plan": "network.plan_file",
+        "read_network": "network.files.reading",
+        "read_plan": "network.files.plans",
+        "read_sndlib": "network.files.reading",
+        "write_network": "network.files.writing",
         "solve": "plugins.solving",
         "structure": "plugins.structure",
         "write_dec": "plugins.files.dec_writing",
     }
 
     def __getattr__(name: str) -> Any:
-        if name in ("dual", "network"):
+        if name in ("dual", "network", "report"):
             return import_module(f"{__name__}.{name}")
         if name in _HOMES:
             if name in ("detect", "plan_network", "read_model", "solve", "structure", "write_dec"):

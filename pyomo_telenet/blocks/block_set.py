@@ -14,6 +14,7 @@ from pyomo_telenet.blocks.loaded import Order
 from pyomo_telenet.blocks.parts import Part, twin_sources
 from pyomo_telenet.blocks.placement import Placement, Solvers
 from pyomo_telenet.blocks.singletons import Singletons
+from pyomo_telenet.blocks.timing import KernelTimes
 from pyomo_telenet.common.arrays import Indices, Mask, Vector
 from pyomo_telenet.common.program import LinearProgram
 from pyomo_telenet.common.stopping import Clock
@@ -74,6 +75,7 @@ class BlockSet:
         self._set_twins(blocks.twin, program.column_count)
         self._has_twins = not self._is_first.all()
         self._batches = batches_of(blocks.matches, self._columns, clock)
+        self._kernel_times = KernelTimes(self._batches, count)
         self.has_kernel = np.array([found is not None for found in blocks.matches], dtype=bool)
         self._declines = np.where(self.has_kernel, 0, MOST_DECLINES)
         self._with_rays: set[int] = set()
@@ -90,6 +92,10 @@ class BlockSet:
     @property
     def failures(self) -> dict[int, str]:
         return self._placement.failures
+
+    def seconds(self) -> Vector:
+        """That `minimize` has spent on each block."""
+        return self._kernel_times.seconds() + self._placement.spent
 
     def close(self, *, warn: bool = True) -> None:
         self._placement.close()
@@ -152,7 +158,9 @@ class BlockSet:
         """Clear `due` for the blocks that they solve."""
         wanted = due & (self._declines < MOST_DECLINES)
         left = wanted.copy()
-        self.run_kernels(Sweep(cost, self._lower, self._upper, self._point, self._bounds, left))
+        self._kernel_times.solve(
+            Sweep(cost, self._lower, self._upper, self._point, self._bounds, left)
+        )
         solved = wanted & ~left
         self._declines += left
         due[solved], self._declines[solved] = False, 0

@@ -83,6 +83,7 @@ class Placement:
         self._loaded: dict[int, LoadedBlock] = {}
         outpost = solvers.outpost
         self._away = None if outpost is None else Dispatcher(programs, variables, outpost, clock)
+        self.spent = np.zeros(len(programs))  # seconds, by block
         self._seconds: dict[int, float] = {}  # a running mean
 
     def close(self) -> None:
@@ -107,6 +108,7 @@ class Placement:
             self._seconds[number] = seconds + MEMORY * (
                 self._seconds.get(number, seconds) - seconds
             )
+            self.spent[number] += seconds
             if failure:
                 self.failures.setdefault(number, failure)
         if away is not None:

@@ -2,18 +2,24 @@
 
 from argparse import Namespace
 
+from pyomo_telenet import report
 from pyomo_telenet.cli.exits import Exit
+from pyomo_telenet.cli.outputs import check_report
 from pyomo_telenet.network.cells import fault_list
 from pyomo_telenet.network.checking import cost_faults, plan_faults
+from pyomo_telenet.network.files.plans import read_plan
+from pyomo_telenet.network.files.reading import read_network
 from pyomo_telenet.network.inspection import layout_of
-from pyomo_telenet.network.plan_file import read_plan
-from pyomo_telenet.network.reading import read_network
 
 
 def run(options: Namespace) -> Exit:
-    layout, plan = layout_of(read_network(options.network)), read_plan(options.plan)
+    graph, plan = read_network(options.network), read_plan(options.plan)
+    check_report(options.report, options.network, options.plan)
+    layout = layout_of(graph)
     if faults := [*plan_faults(layout, plan), *cost_faults(layout, plan)]:
         print(fault_list(f"{options.plan} is no valid plan for {options.network}", faults))
         return Exit.no_answer
     print(f"{options.plan} is a valid plan for {options.network}. It costs {plan.cost:.2f}.")
+    if options.report is not None:
+        report.write_report(plan, options.report, graph)
     return Exit.answer

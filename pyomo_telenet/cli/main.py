@@ -16,6 +16,9 @@ from pyomo_telenet.common.version import VERSION
 _EXIT_CODES = """exit codes: 0 with an answer; 1 if there is none (none exists, none was found in
 time, the model is unbounded, or a plan is faulty); 2 for bad input; 130 after Ctrl-C;
 143 after SIGTERM"""
+_NETWORK = "a .json, .yaml, .xlsx, .graphml or SNDlib file, or a folder of CSV files"
+_WRITTEN = "a name that ends in .json, .yaml, .xlsx or .graphml, or a folder for CSV files"
+_REPORT = "write a page with plots, which opens offline"
 _CHECKPOINT = "save the run there as it goes; if the file exists, go on from it"
 
 
@@ -68,12 +71,13 @@ def _parser() -> argparse.ArgumentParser:
         return commands.add_parser(name, help=summary, description=summary, epilog=_EXIT_CODES)
 
     plan = command("plan", "Choose what to buy for a network, and prove how good that is.")
-    plan.add_argument("network", metavar="NETWORK", help="a network file")
+    plan.add_argument("network", metavar="NETWORK", help=_NETWORK)
     for flag, kind, name, text in [
-        ("--output", str, "PLAN.json", "write the plan, with its routes; also after Ctrl-C"),
+        ("--output", str, "PLAN", "write the plan as .json or .xlsx; also after Ctrl-C"),
+        ("--report", str, "FILE.html", _REPORT),
         ("--time-limit", float, "S", "seconds, without compiling (default: 60)"),
         ("--rel-gap", float, "G", "stop at this gap, such as 0.15 for 15%%"),
-        ("--start", str, "PLAN.json", "an earlier plan to start from"),
+        ("--start", str, "PLAN", "an earlier plan to start from"),
         ("--seed", int, "N", "for the random choices (default: 0)"),
         ("--max-iterations", int, "N", "limit the work instead of the time, to repeat a run"),
         ("--checkpoint", str, "FILE", _CHECKPOINT),
@@ -84,8 +88,9 @@ def _parser() -> argparse.ArgumentParser:
     plan.set_defaults(seed=0, rel_gap=0.0)
 
     check = command("check", "Check that a plan can be built, carries the demand and adds up.")
-    check.add_argument("network", metavar="NETWORK", help="a network file")
-    check.add_argument("plan", metavar="PLAN", help="a plan file")
+    check.add_argument("network", metavar="NETWORK", help=_NETWORK)
+    check.add_argument("plan", metavar="PLAN", help="a .json or .xlsx plan")
+    check.add_argument("--report", metavar="FILE.html", help=_REPORT)
 
     solve = command("solve", "Solve an MPS or LP model by Lagrangian decomposition.")
     solve.add_argument("model", metavar="MODEL", help="a .mps or .lp file, which may be gzipped")
@@ -94,6 +99,7 @@ def _parser() -> argparse.ArgumentParser:
         ("--dec", "FILE", "the blocks, in GCG's format (default: detect them)"),
         ("--write-dec", "FILE", "write the blocks that are used, in that format"),
         ("--output", "RESULT.json", "write the result, with the point; also after Ctrl-C"),
+        ("--report", "FILE.html", _REPORT),
         ("--method", "M", "the dual method (default: dilation)"),
         ("--time-limit", "S", "seconds, without reading the file or compiling (default: none)"),
         ("--rel-gap", "G", "stop at this gap, such as 0.01 for 1%%"),
@@ -106,5 +112,21 @@ def _parser() -> argparse.ArgumentParser:
     generate = command("generate", "Write a synthetic city as a network file.")
     generate.add_argument("stations", metavar="STATIONS", type=int, help="how many")
     generate.add_argument("--seed", type=int, default=0, metavar="N", help="(default: 0)")
-    generate.add_argument("--output", required=True, metavar="NETWORK", help="a name ending .json")
+    generate.add_argument("--output", required=True, metavar="NETWORK", help=_WRITTEN)
+
+    convert = command("convert", "Write a network, or an SNDlib topology, as another kind of file.")
+    convert.add_argument("network", metavar="NETWORK", help=_NETWORK)
+    convert.add_argument("output", metavar="OUTPUT", help=_WRITTEN)
+    rule = convert.add_argument_group("the rule that equips an SNDlib topology")
+    for flag, kind, name, text in [
+        ("--unit", float, "D", "the demand that is one system (default: the smallest module)"),
+        ("--kinds", str, "B|C|BC", "of the fronts between two stations (default: BC)"),
+        ("--reach", int, "N", "fronts join stations up to N links apart (default: 1)"),
+        ("--cable-cost", float, "C", "in a duct of the mean length (default: 80)"),
+        ("--cable-pairs", int, "N", "in one cable (default: 6)"),
+        ("--spare-pairs", int, "N", "of single-mode fibre in each duct (default: 0)"),
+    ]:
+        rule.add_argument(flag, type=kind, metavar=name, help=text)
+    text = "of one kind of equipment, such as ELO34=20; may be repeated"
+    rule.add_argument("--price", dest="prices", action="append", metavar="NAME=COST", help=text)
     return parser

@@ -1,20 +1,43 @@
-"""Refuse an output file before the work is done, not after."""
+"""Refuse an output before the work is done, not after."""
 
 from argparse import Namespace
+from collections import Counter
 from itertools import combinations
 from pathlib import Path
 
+import networkx as nx
+
 from pyomo_telenet.common.errors import OptionError
 from pyomo_telenet.common.files import check_writable
+from pyomo_telenet.network.files.csv_folder import table_files
+from pyomo_telenet.network.files.writing import FOLDER, kind_of
+from pyomo_telenet.report import require_report
 
 
-def check_output(path: str, *inputs: str, is_json: bool = True) -> None:
-    target = Path(path)
-    if is_json and target.suffix.lower() in (".xlsx", ".csv", ".html", ".yaml", ".yml"):
-        raise OptionError(f"{path}: this is written as JSON. Give it a name that ends in .json.")
+def check_output(path: str, *inputs: str) -> None:
     check_writable(path, OptionError)
-    if target.exists() and any(Path(each).exists() and target.samefile(each) for each in inputs):
-        raise OptionError(f"{path}: it is an input file, which is never overwritten.")
+    _check_is_no_input(path, inputs)
+
+
+def check_network_output(path: str, *inputs: str) -> None:
+    if not path:
+        raise OptionError("The output needs a name.")
+    if kind_of(path) != FOLDER:
+        check_output(path, *inputs)
+        return
+    if Path(path).exists() and not Path(path).is_dir():
+        raise OptionError(f"{path}: cannot be written as a folder: it is a file.")
+    check_writable(Path(path, "stations.csv") if Path(path).is_dir() else path, OptionError)
+    for file in _files_of(path):
+        _check_is_no_input(file, inputs)
+
+
+def check_report(path: str | None, *inputs: str) -> None:
+    if path is not None:
+        if Path(path).suffix.lower() not in (".html", ".htm"):
+            raise OptionError(f"{path}: a report is written as HTML. End its name in .html.")
+        check_output(path, *inputs)
+        require_report()
 
 
 def check_distinct(options: Namespace, *names: str) -> None:
@@ -26,3 +49,23 @@ def check_distinct(options: Namespace, *names: str) -> None:
     for (first, one), (second, other) in combinations(given, 2):
         if one == other:
             raise OptionError(f"--{first} and --{second} name the same file.".replace("_", "-"))
+
+
+def sizes_of(graph: nx.Graph) -> str:
+    nodes = Counter(kind for _, kind in graph.nodes(data="kind"))
+    edges = Counter(kind for *_, kind in graph.edges(data="kind"))
+    counts = nodes["DID"], edges["duct"] // 2, nodes["ELO"] // 2, edges["demand"]
+    return "{} stations, {} ducts, {} fronts, {} demands".format(*counts)
+
+
+def _check_is_no_input(path: str | Path, inputs: tuple[str, ...]) -> None:
+    files = [file for each in inputs for file in _files_of(each) if file.exists()]
+    if Path(path).exists() and any(map(Path(path).samefile, files)):
+        raise OptionError(f"{path}: it is an input file, which is never overwritten.")
+
+
+def _files_of(path: str) -> list[Path]:
+    """A folder stands for its CSV files."""
+    if not Path(path).is_dir():
+        return [Path(path)]
+    return [file for files in table_files(path).values() for file in files]

@@ -4,16 +4,17 @@ from argparse import Namespace
 
 import networkx as nx
 
+from pyomo_telenet import report
 from pyomo_telenet.cli.display import progress_display
 from pyomo_telenet.cli.exits import Exit
-from pyomo_telenet.cli.outputs import check_distinct, check_output
-from pyomo_telenet.common.errors import OptionError, PlanError
+from pyomo_telenet.cli.outputs import check_distinct, check_output, check_report
+from pyomo_telenet.common.errors import OptionError, TelenetError
 from pyomo_telenet.common.importing import import_scipy_alone
 from pyomo_telenet.common.stopping import StopReason, deferring_sigterm
+from pyomo_telenet.network.files.plans import is_workbook, read_plan
+from pyomo_telenet.network.files.reading import read_network
 from pyomo_telenet.network.plan import Plan
-from pyomo_telenet.network.plan_file import read_plan
 from pyomo_telenet.network.planner.settings import Settings
-from pyomo_telenet.network.reading import read_network
 
 _SETTINGS = "time_limit", "max_iterations", "rel_gap", "seed", "workers", "checkpoint"
 
@@ -26,9 +27,11 @@ def run(options: Namespace) -> Exit:
         raise OptionError(f"--{name.replace('_', '-')} {rest}") from None
     graph = read_network(options.network)
     start = None if options.start is None else read_plan(options.start)
+    check_distinct(options, "output", "report", "checkpoint")
     if options.output is not None:
+        is_workbook(options.output)
         check_output(options.output, options.network)
-    check_distinct(options, "output", "checkpoint")
+    check_report(options.report, options.network)
     with deferring_sigterm(settings.needs_tidying):  # so that the plan is written too
         return _plan(graph, settings, start, options)
 
@@ -42,14 +45,18 @@ def _plan(graph: nx.Graph, settings: Settings, start: Plan | None, options: Name
     try:
         if options.output is not None:
             plan.write(options.output)
-    except PlanError:
+        if options.report is not None:
+            report.write_report(plan, options.report)
+    except TelenetError:
         print(plan)  # so that the work is not lost
         raise
     print(plan, end="\n\n")
     if plan.gap == 0:
         print("No plan costs less.")
     if options.output is None:
-        print("To keep the plan, with its routes, give --output PLAN.json.")
+        print("To keep the plan, with its routes, give --output PLAN.json or PLAN.xlsx.")
     else:
         print(f"The plan, with its routes, is in {options.output}.")
+    if options.report is not None:
+        print(f"The report is in {options.report}.")
     return Exit.interrupted if plan.stop_reason is StopReason.interrupted else Exit.answer

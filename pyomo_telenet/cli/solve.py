@@ -5,11 +5,13 @@ import sys
 from argparse import Namespace
 from contextlib import redirect_stdout
 from functools import partial
+from pathlib import Path
 
+from pyomo_telenet import report
 from pyomo_telenet.cli.exits import Exit
-from pyomo_telenet.cli.outputs import check_distinct, check_output
+from pyomo_telenet.cli.outputs import check_distinct, check_output, check_report
 from pyomo_telenet.common.errors import OptionError
-from pyomo_telenet.common.files import write_whole
+from pyomo_telenet.common.files import write_whole, writing
 from pyomo_telenet.common.importing import import_scipy_alone
 from pyomo_telenet.common.stopping import StopReason, deferring_sigterm
 from pyomo_telenet.plugins.options import Options
@@ -29,11 +31,12 @@ def run(options: Namespace) -> Exit:
         )
         raise OptionError(flag) from None
     inputs = [path for path in (options.model, options.dec) if path is not None]
-    if options.output is not None:
-        check_output(options.output, *inputs)
-    if options.write_dec is not None:
-        check_output(options.write_dec, *inputs, is_json=False)
-    check_distinct(options, "output", "write_dec", "checkpoint")
+    check_distinct(options, "output", "write_dec", "report", "checkpoint")
+    if Path(options.output or "").suffix.lower() in (".xlsx", ".csv", ".html", ".yaml", ".yml"):
+        raise OptionError(f"{options.output}: a result is written as JSON. End its name in .json.")
+    for path in filter(None, [options.output, options.write_dec]):
+        check_output(path, *inputs)
+    check_report(options.report, *inputs)
     with deferring_sigterm(settings.needs_tidying):  # so that the result is written too
         return _solve(settings, options)
 
@@ -50,10 +53,10 @@ def _solve(settings: Options, options: Namespace) -> Exit:
     with redirect_stdout(sys.stderr):
         result = solving.run(model, settings, advice=_ADVICE, on_split=on_split).result
     if options.output is not None:
-        try:
+        with writing(options.output, OptionError):
             write_whole(options.output, result_text(result, model))
-        except OSError as cause:
-            raise OptionError(f"{options.output}: cannot be written: {cause.strerror}.") from cause
+    if options.report is not None:
+        report.write_report(result, options.report)
 
     print(f"Status: {result.status} ({result.stop_reason})")
     if result.objective is not None:

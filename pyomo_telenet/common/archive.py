@@ -8,8 +8,8 @@ from typing import IO, Any
 import numpy as np
 
 from pyomo_telenet.common.arrays import State
+from pyomo_telenet.common.decoding import FilePath
 from pyomo_telenet.common.errors import CheckpointError
-from pyomo_telenet.common.files import FilePath
 
 FAMILY, VERSION = "telenet-checkpoint", 1
 _DOCUMENT = "checkpoint.json"

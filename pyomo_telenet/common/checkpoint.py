@@ -10,8 +10,9 @@ from pathlib import Path
 
 from pyomo_telenet.common.archive import read_archive, refusal, write_archive
 from pyomo_telenet.common.arrays import State
+from pyomo_telenet.common.decoding import FilePath
 from pyomo_telenet.common.errors import CheckpointError
-from pyomo_telenet.common.files import FilePath, check_writable, remove_drafts, replacing
+from pyomo_telenet.common.files import check_writable, remove_drafts, replacing
 from pyomo_telenet.common.stopping import Clock
 
 logger = logging.getLogger(__name__)

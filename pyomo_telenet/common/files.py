@@ -6,14 +6,15 @@ import secrets
 import tempfile
 import zlib
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, ValuesView
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
+from pyomo_telenet.common.decoding import FilePath, read_text
 from pyomo_telenet.common.errors import TelenetError
 
-FilePath = str | os.PathLike[str]
+MOST_CONTAINERS, MOST_DEPTH = 1_000_000, 20  # lists and objects
 
 
 def read_json(path: FilePath, error: type[TelenetError]) -> Any:
@@ -26,19 +27,26 @@ def read_json(path: FilePath, error: type[TelenetError]) -> Any:
             raise ValueError(f"the key {key!r} is given twice in {str(content)[:80]}")
         return content
 
+    text = read_text(path, error)
+    if text.count("{") + text.count("[") > MOST_CONTAINERS:
+        raise error(f"{path}: it has more than the limit of {MOST_CONTAINERS:,} lists and objects.")
+    too_deep = error(f"{path}: it is nested too deeply: the limit is {MOST_DEPTH}.")
     try:
-        return json.loads(Path(path).read_bytes(), object_pairs_hook=without_repeats)
-    except OSError as cause:
-        raise error(f"{path}: cannot be read: {cause.strerror}.") from cause
-    except UnicodeDecodeError as cause:
-        raise error(f"{path}: byte {cause.start} is not UTF-8. Save the file as UTF-8.") from None
+        content = json.loads(text, object_pairs_hook=without_repeats)
     except json.JSONDecodeError as cause:
         place = f"line {cause.lineno}, column {cause.colno}"
         raise error(f"{path}, {place}: not valid JSON: {cause.msg}.") from None
     except RecursionError:
-        raise error(f"{path}: its lists or objects are nested too deeply.") from None
+        raise too_deep from None
     except ValueError as cause:
         raise error(f"{path}: {cause}.") from None
+    level = [content]
+    for _ in range(MOST_DEPTH + 1):
+        holders = (each.values() if isinstance(each, dict) else each for each in level)
+        members = (m for own in holders if isinstance(own, list | ValuesView) for m in own)
+        if not (level := [member for member in members if isinstance(member, list | dict)]):
+            return content
+    raise too_deep
 
 
 def json_by_rows(content: Mapping[str, Any]) -> str:
@@ -88,11 +96,17 @@ def remove_drafts(path: FilePath) -> None:
 
 def check_writable(path: FilePath, error: type[TelenetError]) -> None:
     target = Path(path)
-    try:
+    with writing(path, error):
         if target.is_dir():
             raise error(f"{path}: cannot be written: it is a folder.")
         if target.is_file() or not target.exists():
             tempfile.TemporaryFile(dir=target.resolve().parent).close()
+
+
+@contextmanager
+def writing(path: FilePath, error: type[TelenetError]) -> Iterator[None]:
+    try:
+        yield
     except OSError as cause:
         raise error(f"{path}: cannot be written: {cause.strerror}.") from cause
 

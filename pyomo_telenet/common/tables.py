@@ -1,6 +1,15 @@
-"""Lay out a table as plain text."""
+"""Lay out a table as plain text, or as HTML for a notebook."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from html import escape
+from typing import NamedTuple
+
+OPEN_ROWS = 20  # a longer table is folded
+
+
+class Table(NamedTuple):
+    header: Sequence[str]
+    rows: Sequence[Sequence[object]]
 
 
 def text_table(header: Sequence[str], rows: Iterable[Sequence[object]], indent: str = "") -> str:
@@ -17,6 +26,22 @@ def text_table(header: Sequence[str], rows: Iterable[Sequence[object]], indent: 
         for line in cells
     )
     return "\n".join(indent + line.rstrip() for line in lines)
+
+
+def html_summary(lines: Sequence[str], tables: Mapping[str, Table]) -> str:
+    """The classes keep a notebook from reading a name with dollar signs as mathematics."""
+
+    def line(tag: str, values: Iterable[object]) -> str:
+        return f"<tr>{''.join(f'<{tag}>{escape(_cell(value))}</{tag}>' for value in values)}</tr>"
+
+    parts = [f"<p>{escape(printable(text))}</p>" for text in lines]
+    for title, (header, rows) in tables.items():
+        body = "".join(line("td", row) for row in rows)
+        parts.append(
+            f"<details{' open' * (len(rows) <= OPEN_ROWS)}><summary>{escape(title)}</summary>"
+            f"<table><thead>{line('th', header)}</thead><tbody>{body}</tbody></table></details>"
+        )
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
 
 def printable(text: str) -> str:

@@ -117,6 +117,7 @@ def _run(
     else:
         beginning = begin(decomposition, settings, clock)
     blocks = BlockSet(program, decomposition.blocks, partition.singletons, solvers, clock)
+    record.block_seconds = blocks.seconds
     with closing(blocks):
         lagrangian = Lagrangian(program, partition.coupling, blocks)
         master = Master(lagrangian.coupling, program.offset, partition, blocks, clock)

@@ -71,4 +71,5 @@ class Outcome:
     evaluations: int
     nodes: int
     history: list[Progress]
+    block_seconds: Vector
     view: "PrimalView | None" = None

@@ -39,6 +39,7 @@ class Record:
             program.objective_step if settings.branch else float(program.has_whole_objective)
         )
         self.view: PrimalView | None = None
+        self.block_seconds: Callable[[], Vector] = lambda: np.zeros(len(partition.blocks))
         self.dual_value = -math.inf
         self.multipliers: Vector = np.zeros(len(partition.coupling))
         self.point: Vector | None = None
@@ -166,6 +167,7 @@ class Record:
             evaluations=self.evaluations,
             nodes=self.nodes,
             history=[*history, self._progress()] if self.evaluations else [],
+            block_seconds=self.block_seconds(),
             view=self.view,
         )
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -17,6 +18,23 @@ class Column(NamedTuple):
     is_required: bool = True
     default: Any = None
 
+    @property
+    def is_number(self) -> bool:
+        return self.parse in (coordinate, amount, count, positive_count)
+
+    def spelling(self, value: str) -> str:
+        """In a file, one of a few choices may be written in any case."""
+        choices = self.parse.choices if isinstance(self.parse, OneOf) else ()
+        return next((own for own in choices if own == "".join(value.split()).upper()), value)
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """A cell that has no value. `cause` goes on from its column's name."""
+
+    cause: str
+    shown: str | None = None
+
 
 def optional(parse: Callable[[Any], Any], default: Any = None) -> Column:
     return Column(parse, is_required=False, default=default)
@@ -25,7 +43,7 @@ def optional(parse: Callable[[Any], Any], default: Any = None) -> Column:
 def text(value: Any) -> str:
     if not isinstance(value, str) or not value.strip():
         raise ValueError("a name, as text")
-    if any("\ud800" <= letter <= "\udfff" for letter in value):
+    if not value.isascii() and any("\ud800" <= letter <= "\udfff" for letter in value):
         raise ValueError("valid Unicode text")
     return value
 
@@ -49,13 +67,14 @@ def positive_count(value: Any) -> int:
     return count(value, least=1)
 
 
-def one_of(choices: Collection[str]) -> Callable[[Any], str]:
-    def parse(value: Any) -> str:
-        if not isinstance(value, str) or value not in choices:
-            raise ValueError("one of " + ", ".join(choices))
-        return value
+@dataclass(frozen=True)
+class OneOf:
+    choices: Collection[str]
 
-    return parse
+    def __call__(self, value: Any) -> str:
+        if not isinstance(value, str) or value not in self.choices:
+            raise ValueError("one of " + ", ".join(self.choices))
+        return value
 
 
 def parse_row(
@@ -69,6 +88,9 @@ def parse_row(
             if column.is_required:
                 faults.append(f"{place}{name!r} is missing.")
             continue
+        if isinstance(given, Unreadable):
+            faults.append(f"{place}{name!r} {given.cause}.")
+            continue
         try:
             values[name] = column.parse(given)
         except ValueError as wanted:
@@ -77,7 +99,7 @@ def parse_row(
     return values
 
 
-def fault_list(subject: object, faults: list[str], most: int = 30) -> str:
+def fault_list(subject: object, faults: list[str], most: int = 200) -> str:
     """One message for all the faults of a file or graph."""
     if len(faults) == 1:
         return f"{subject}: {faults[0]}"

@@ -5,11 +5,25 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 
+import networkx as nx
+
+from pyomo_telenet.common.errors import PlanError
+from pyomo_telenet.network.cells import fault_list
 from pyomo_telenet.network.equipment import SINGLEMODE
+from pyomo_telenet.network.inspection import layout_of
 from pyomo_telenet.network.layout import Layout
 from pyomo_telenet.network.plan import Plan
+from pyomo_telenet.network.summary import front_loads
 
 COST_TOLERANCE = 1e-6
+
+
+def layout_for(plan: Plan, network: nx.Graph | None) -> Layout | None:
+    """That of the given network, or else of the one that the plan was made for, if it knows it."""
+    layout = plan._layout if network is None else layout_of(network)
+    if layout is not None and (faults := plan_faults(layout, plan)):
+        raise PlanError(fault_list(f"This is no plan for the network {layout.name!r}", faults))
+    return layout
 
 
 def plan_faults(layout: Layout, plan: Plan) -> list[str]:
@@ -62,10 +76,7 @@ def _route_faults(layout: Layout, plan: Plan) -> Iterator[str]:
 
 
 def _front_faults(layout: Layout, plan: Plan) -> Iterator[str]:
-    load: Counter[str] = Counter()
-    for route in plan.routes:
-        for name in route.fronts:
-            load[name] += route.systems
+    load = front_loads(plan)
     bought: Counter[tuple[str, str, str]] = Counter()
     for row in plan.modules:
         bought[row.front, row.station, row.equipment] += row.count

@@ -27,4 +27,6 @@ CHAINS = {
     "C": (_MUX_2_8, _MUX_8_34, _MUX_34_140, _ELO_140),
 }
 FIBRE_OF = {"A": MULTIMODE, "B": SINGLEMODE, "C": SINGLEMODE}
+# Made up, for synthetic cities and SNDlib's topologies.
+PRICES = {"MUX2/8": 3, "MUX8/34": 6, "MUX34/140": 13, "ELO34": 17, "ELO140": 36}
 SPARE_COLUMNS = tuple(dict.fromkeys(each.spare_column for each in EQUIPMENT.values()))

@@ -50,6 +50,7 @@ def extract_plan(model: Any, lower_bound: float | None = None) -> Plan:
         cables=cables,
         fibres=fibres,
         routes=tuple(_routes(model, origin)),
+        _layout=layout,
     )
     if faults := plan_faults(layout, plan):
         subject = f"The values in {model.name!r} are no plan for its network"

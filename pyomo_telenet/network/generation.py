@@ -7,10 +7,9 @@ import networkx as nx
 import numpy as np
 
 from pyomo_telenet.common.arrays import Indices, Vector
-from pyomo_telenet.network.equipment import CHAINS
+from pyomo_telenet.network.equipment import CHAINS, PRICES
 from pyomo_telenet.network.schema import FIBRE_WEIGHT, FORMAT
 
-PRICES = {"MUX2/8": 3, "MUX8/34": 6, "MUX34/140": 13, "ELO34": 17, "ELO140": 36}
 STATIONS_A_HUB = 6
 HUB_MASS = 3.0
 SYSTEMS_A_STATION = 22

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from contextlib import suppress
 from itertools import pairwise
 from typing import Any
 
@@ -10,10 +11,11 @@ import networkx as nx
 from pyomo_telenet.common.errors import NetworkError
 from pyomo_telenet.network.cells import (
     Column,
+    OneOf,
     amount,
+    coordinate,
     count,
     fault_list,
-    one_of,
     optional,
     parse_row,
     positive_count,
@@ -27,15 +29,15 @@ Attributes = dict[str, Any]
 
 _STAGE = {
     "front": Column(text),
-    "front_kind": Column(one_of(CHAINS)),
-    "end": optional(one_of(["from", "to"])),
+    "front_kind": Column(OneOf(CHAINS)),
+    "end": optional(OneOf(["from", "to"])),
     "equipment": Column(text),
     "modularity": Column(positive_count),
     "spare": Column(count),
     "cost": Column(amount),
 }
-_NODES = {"DID": {}, "MUX": _STAGE, "ELO": _STAGE, "DIO": {"fibre": Column(one_of(FIBRES))}}
-_ANY_NODE = {"kind": Column(one_of(_NODES)), "station": Column(text)}
+_NODES = {"DID": {}, "MUX": _STAGE, "ELO": _STAGE, "DIO": {"fibre": Column(OneOf(FIBRES))}}
+_ANY_NODE = {"kind": Column(OneOf(_NODES)), "station": Column(text)}
 _DUCTS = {
     MULTIMODE: {"spare": Column(count)},
     SINGLEMODE: {
@@ -65,6 +67,7 @@ def layout_of(graph: nx.Graph) -> Layout:
             _stations(nodes, faults),
             _fronts(graph, nodes, faults),
             *_ducts_and_demands(graph, nodes, faults),
+            _places(graph),
         )
     if faults:
         raise NetworkError(fault_list(f"The network {graph.name!r}", faults))
@@ -90,6 +93,16 @@ def _stations(nodes: Mapping[Node, Attributes], faults: list[str]) -> list[str]:
     for station in sorted({data["station"] for data in nodes.values()} - set(stations)):
         faults.append(f"station {station!r}: it has nodes, but no DID.")
     return stations
+
+
+def _places(graph: nx.Graph) -> dict[str, tuple[float, float]]:
+    """Only maps use them, so one that is no number counts as unknown."""
+    places = {}
+    for data in graph.nodes.values():
+        with suppress(KeyError, ValueError):
+            if data["kind"] == "DID":
+                places[data["station"]] = coordinate(data["x"]), coordinate(data["y"])
+    return places
 
 
 def _fronts(graph: nx.Graph, nodes: Mapping[Node, Attributes], faults: list[str]) -> list[Front]:

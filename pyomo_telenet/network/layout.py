@@ -83,3 +83,4 @@ class Layout:
     fronts: list[Front]
     ducts: dict[str, list[Duct]]  # by kind of fibre
     demands: dict[tuple[str, str], int]  # none is zero
+    places: dict[str, tuple[float, float]]  # of the stations that have coordinates

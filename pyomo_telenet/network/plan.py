@@ -3,10 +3,16 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from pyomo_telenet.common.files import FilePath
+from pyomo_telenet.common.decoding import FilePath
 from pyomo_telenet.common.stopping import StopReason
+from pyomo_telenet.network.layout import Layout
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+    from pyomo_telenet.decomposition.outcome import Progress
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,7 +71,8 @@ def total_cost(
 class Plan(_Record):
     """Prints as a shopping list. No plan for the network costs less than `lower_bound`.
 
-    `stop_reason` says why `plan_network` ended. It is not stored in a file.
+    `stop_reason` says why `plan_network` ended, and `history` how its cost and bound moved.
+    Neither is stored in a file.
     """
 
     cost: float
@@ -76,6 +83,8 @@ class Plan(_Record):
     fibres: tuple[Fibres, ...]
     routes: tuple[Route, ...]
     stop_reason: StopReason | None = field(default=None, compare=False)
+    history: tuple["Progress", ...] = field(default=(), compare=False)
+    _layout: Layout | None = field(default=None, compare=False)
 
     @property
     def gap(self) -> float | None:
@@ -84,16 +93,24 @@ class Plan(_Record):
             return None
         return max(0.0, self.cost - self.lower_bound) / max(1.0, self.cost)
 
-    def write(self, path: FilePath) -> None:
-        """Write `telenet-plan/1` JSON, whole or not at all."""
-        from pyomo_telenet.network.plan_file import write_plan
+    def write(self, path: FilePath, network: "nx.Graph | None" = None) -> None:
+        """Write JSON, or a workbook if the name ends in .xlsx, whole or not at all.
 
-        write_plan(self, path)
+        For the fronts' spare in a workbook, a plan that was read from a file needs its `network`.
+        """
+        from pyomo_telenet.network.files.plans import write_plan
+
+        write_plan(self, path, network)
 
     def __str__(self) -> str:
         from pyomo_telenet.network.shopping_list import shopping_list
 
         return shopping_list(self)
+
+    def _repr_html_(self) -> str:
+        from pyomo_telenet.network.shopping_list import shopping_html
+
+        return shopping_html(self)
 
     def __repr__(self) -> str:
         return (

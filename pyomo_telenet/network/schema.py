@@ -2,10 +2,10 @@
 
 from pyomo_telenet.network.cells import (
     Column,
+    OneOf,
     amount,
     coordinate,
     count,
-    one_of,
     optional,
     positive_count,
     text,
@@ -19,7 +19,7 @@ ENDS = {"from": Column(text), "to": Column(text)}
 
 SETTINGS = {"name": optional(text), "fibre_weight": optional(amount, FIBRE_WEIGHT)}
 TABLES = {
-    "equipment": {"name": Column(one_of(EQUIPMENT)), "cost": Column(amount)},
+    "equipment": {"name": Column(OneOf(EQUIPMENT)), "cost": Column(amount)},
     "stations": {"name": Column(text), "x": optional(coordinate), "y": optional(coordinate)},
     "ducts": {
         **ENDS,
@@ -32,7 +32,7 @@ TABLES = {
     "fronts": {
         "name": optional(text),
         **ENDS,
-        "kind": Column(one_of(CHAINS)),
+        "kind": Column(OneOf(CHAINS)),
         **{column: optional(count, 0) for column in SPARE_COLUMNS},
         **{f"{column}_to": optional(count) for column in SPARE_COLUMNS},
     },

@@ -8,7 +8,9 @@ from typing import Any
 from pyomo.common.collections import ComponentMap
 
 from pyomo_telenet.common.stopping import StopReason
+from pyomo_telenet.common.tables import Table, html_summary
 from pyomo_telenet.decomposition.outcome import Progress, Status, relative_gap
+from pyomo_telenet.decomposition.partition import Partition
 from pyomo_telenet.decomposition.primal import PrimalView
 from pyomo_telenet.plugins.matrix_form import MatrixForm
 from pyomo_telenet.plugins.relaxed_point import RelaxedPoint
@@ -31,6 +33,7 @@ class Result:
         nodes: those of the branch-and-bound tree.
         history: the progress after each call, thinned in a long run.
         relaxed: the last solution of the blocks, or None if they gave none.
+        block_seconds: the time of each block of two variables or more, in the dual at the root.
     """
 
     status: Status
@@ -46,7 +49,10 @@ class Result:
     seconds: float
     structure: Structure
     relaxed: RelaxedPoint | None
+    block_seconds: list[float]
+    _name: str
     _form: MatrixForm
+    _partition: Partition
     _view: PrimalView | None
 
     @cached_property
@@ -66,6 +72,15 @@ class Result:
     def gap(self) -> float | None:
         """`abs(objective - bound) / max(1, abs(objective))`, or None if there is no point."""
         return relative_gap(self.objective, self.bound)
+
+    def _repr_html_(self) -> str:
+        numbers = self.objective, self.bound, self.dual_value
+        shown = ["-" if number is None else f"{number:.8g}" for number in numbers]
+        gap = "-" if self.gap is None else f"{self.gap:.2%}"
+        header = ["Objective", "Bound", "Dual value", "Gap", "Oracle calls", "Nodes", "Seconds"]
+        values = Table(header, [[*shown, gap, self.evaluations, self.nodes, self.seconds]])
+        headline = f"Status: {self.status}. Stop reason: {self.stop_reason}."
+        return html_summary([headline], {"Result": values}) + self.structure._repr_html_()
 
     def __repr__(self) -> str:
         numbers = {

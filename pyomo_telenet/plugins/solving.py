@@ -175,6 +175,9 @@ def _result(
         seconds=clock.elapsed,
         structure=structure,
         relaxed=None if last is None else RelaxedPoint(split, last, decomposition.program),
+        block_seconds=outcome.block_seconds.tolist(),
+        _name=split.model.name,
         _form=form,
+        _partition=split.partition,
         _view=outcome.view,
     )

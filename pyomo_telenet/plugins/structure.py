@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from pyomo.environ import Suffix
 
-from pyomo_telenet.common.tables import text_table
+from pyomo_telenet.common.tables import Table, html_summary, text_table
 from pyomo_telenet.decomposition.preparation import Decomposition, prepare
 from pyomo_telenet.plugins.coupling import SplitModel, split_model
 from pyomo_telenet.plugins.naming import family_name
@@ -54,17 +54,24 @@ class Structure:
         return sum(self.coupling.values())
 
     def __repr__(self) -> str:
-        header = ["Family", "Blocks", "Variables", "Integer", "Rows", "Largest", "Solver"]
-        parts = [f"Blocks: {self.block_count}. Coupling rows: {self.coupling_count}."]
+        return "\n\n".join([*self._lines(), *(text_table(*own) for own in self._tables().values())])
+
+    def _repr_html_(self) -> str:
+        return html_summary(self._lines(), self._tables())
+
+    def _lines(self) -> list[str]:
+        counts = f"Blocks: {self.block_count}. Coupling rows: {self.coupling_count}."
         if self.twins:
-            parts[0] += f" Identical to an earlier block, and not solved: {self.twins}."
-        if self.note:
-            parts.insert(0, self.note)
-        if self.families:
-            parts.append(text_table(header, self.families))
-        if self.coupling:
-            parts.append(text_table(["Coupling", "Rows"], self.coupling.items()))
-        return "\n\n".join(parts)
+            counts += f" Identical to an earlier block, and not solved: {self.twins}."
+        return [self.note, counts] if self.note else [counts]
+
+    def _tables(self) -> dict[str, Table]:
+        header = ["Family", "Blocks", "Variables", "Integer", "Rows", "Largest", "Solver"]
+        tables = {
+            "Blocks": Table(header, self.families),
+            "Coupling rows": Table(["Coupling", "Rows"], list(self.coupling.items())),
+        }
+        return {title: table for title, table in tables.items() if table.rows}
 
 
 def structure(model: Any, coupling: Any = None, blocks: Any = None) -> Structure:

@@ -3,11 +3,10 @@
 import re
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any, Protocol
 
 from pyomo_telenet.common.errors import OptionError
-from pyomo_telenet.common.importing import is_worker
+from pyomo_telenet.common.importing import is_worker, require
 
 if TYPE_CHECKING:
     from pyomo_telenet.workers.worker import Channel
@@ -60,10 +59,7 @@ def site_of(workers: Any) -> Iterator[Site | None]:
     if not is_cluster(workers):
         yield ThisMachine(workers)
         return
-    if find_spec("distributed") is None:
-        raise OptionError(
-            'A Dask cluster needs the extra "dask". In the clone, run: pip install ".[dask]"'
-        )
+    require("dask", "A Dask cluster", "distributed")
     from pyomo_telenet.workers.cluster import Cluster
 
     with closing(Cluster(workers)) as cluster:

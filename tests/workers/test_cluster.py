@@ -1,6 +1,7 @@
 """A real Dask scheduler and workers, on loopback."""
 
 import socket
+import sys
 
 import pytest
 from distributed import Client
@@ -8,7 +9,7 @@ from distributed import Client
 import pyomo_telenet as tn
 from pyomo_telenet.cli.main import main
 from pyomo_telenet.workers import cluster as cluster_module
-from pyomo_telenet.workers import dask_channel, relay, sites
+from pyomo_telenet.workers import dask_channel, relay
 from tests.support.block_models import correlated_assignment
 from tests.support.clusters import dask_cluster, wait_for
 from tests.support.paths import MODELS
@@ -112,6 +113,6 @@ def test_a_port_that_is_silent_and_one_that_is_a_workers(cluster, model, monkeyp
 
 
 def test_a_missing_extra_says_what_to_install(model, monkeypatch):
-    monkeypatch.setattr(sites, "find_spec", lambda _: None)
+    monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(tn.OptionError, match=r'pip install "\.\[dask\]"'):
         tn.solve(model, workers="tcp://127.0.0.1:1")

@@ -12,6 +12,7 @@ from pyomo_telenet.network.planner.budget import Budget
 from pyomo_telenet.network.planner.routing import Routing
 
 SMALLEST_GAP = 1e-9
+MOST_HISTORY = 2000
 
 
 class Best(NamedTuple):
@@ -26,6 +27,7 @@ class Board:
     def __init__(self, unit: float, rel_gap: float, checkpoint: Checkpoint | None = None) -> None:
         self.checkpoint = checkpoint or Checkpoint()  # for the thread that raises the bound
         self.best: Best | None = None
+        self.history: list[Progress] = []
         self.bound = 0.0  # no price is negative
         self.ended = threading.Event()
         self.notes: queue.SimpleQueue[str] = queue.SimpleQueue()
@@ -60,7 +62,7 @@ class Board:
         """In the network's own prices. `found_by` is set if the plan is new since the last call."""
         best, bound = self.best, min(self.bound, self.cost) * self.unit
         is_new, self._reported = best is not self._reported, best
-        return Progress(
+        progress = Progress(
             evaluations=int(budget.iterations),
             seconds=budget.clock.elapsed,
             value=bound,
@@ -69,6 +71,12 @@ class Board:
             objective=None if best is None else best.cost * self.unit,
             found_by=best.found_by if best is not None and is_new else None,
         )
+        if [(e.objective, e.bound) for e in self.history[-2:]] == [(progress.objective, bound)] * 2:
+            self.history.pop()  # of a stretch with no change, the two ends are enough
+        if len(self.history) >= MOST_HISTORY:
+            del self.history[1::2]
+        self.history.append(progress)
+        return progress
 
     def _end_if_closed(self) -> None:
         if self.is_closed:

@@ -36,13 +36,13 @@ class _Recorder(Board):
 
     def __init__(self, unit: float) -> None:
         super().__init__(unit, 0.0)
-        self.history: list[Best] = []
+        self.offers: list[Best] = []
 
     def offer(self, best: Best) -> None:
         super().offer(best)
-        if self.history and self.history[-1].cost < 1.005 * best.cost:
-            self.history.pop()
-        self.history.append(best)
+        if self.offers and self.offers[-1].cost < 1.005 * best.cost:
+            self.offers.pop()
+        self.offers.append(best)
 
 
 class _CallClock(Clock):
@@ -72,7 +72,7 @@ def search_model(call: HeuristicCall) -> None:
     search.first_plan(None, budget.part(0.5))
     if not budget.is_over:
         search.improve(relaxed_of(city), budget)
-    for best in board.history[::-1][:MOST_OFFERS]:
+    for best in board.offers[::-1][:MOST_OFFERS]:
         if call.offer(_values(call.model, layout, plan_of(layout, best.routing()))):
             return
 

@@ -11,8 +11,8 @@ from typing import Any
 
 import networkx as nx
 
+from pyomo_telenet.common.decoding import FilePath
 from pyomo_telenet.common.errors import InfeasibleError, NoPlanError, OptionError, PlanError
-from pyomo_telenet.common.files import FilePath
 from pyomo_telenet.common.stopping import Clock, StopReason, deferring_sigterm
 from pyomo_telenet.decomposition.outcome import Progress
 from pyomo_telenet.network.cells import fault_list
@@ -204,4 +204,5 @@ def _checked_plan(layout: Layout, board: Board, reason: StopReason) -> Plan:
     ]:
         raise PlanError(fault_list("The planner has a fault: its plan fails the check", faults))
     is_optimal = math.isclose(bound, plan.cost, rel_tol=1e-9) or bound > plan.cost
-    return replace(plan, lower_bound=plan.cost if is_optimal else bound, stop_reason=reason)
+    bound = plan.cost if is_optimal else bound
+    return replace(plan, lower_bound=bound, stop_reason=reason, history=tuple(board.history))

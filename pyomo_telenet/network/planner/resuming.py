@@ -4,7 +4,7 @@ import json
 
 from pyomo_telenet.common.arrays import State
 from pyomo_telenet.common.checkpoint import Checkpoint
-from pyomo_telenet.common.files import FilePath
+from pyomo_telenet.common.decoding import FilePath
 from pyomo_telenet.network.layout import Layout
 from pyomo_telenet.network.planner.board import Best, Board
 from pyomo_telenet.network.planner.routing import Routing

@@ -62,6 +62,7 @@ def plan_of(layout: Layout, routing: Routing) -> Plan:
         cables=tuple(cables),
         fibres=tuple(fibres),
         routes=tuple(routes),
+        _layout=layout,
     )
 
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
 
+from pyomo_telenet.common.decoding import FilePath
 from pyomo_telenet.common.errors import OptionError
-from pyomo_telenet.common.files import FilePath
 from pyomo_telenet.workers.sites import MOST_WORKERS, WANTED, is_cluster
 
 DEFAULT_SECONDS = 60.0

@@ -7,8 +7,9 @@ from typing import Any
 from pyomo.core.base.constraint import ConstraintData
 from pyomo.core.base.label import LPFileLabeler
 
+from pyomo_telenet.common.decoding import FilePath
 from pyomo_telenet.common.errors import ModelError
-from pyomo_telenet.common.files import FilePath, write_whole
+from pyomo_telenet.common.files import write_whole
 from pyomo_telenet.plugins.coupling import SplitModel, split_model
 from pyomo_telenet.plugins.files.dec import KEYWORDS
 from pyomo_telenet.plugins.files.models import ROW_NAMES

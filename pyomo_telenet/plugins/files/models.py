@@ -10,7 +10,7 @@ from pyomo.common.gc_manager import PauseGC
 from pyomo.core.expr import LinearExpression
 
 from pyomo_telenet.common.arrays import Indices, Vector
-from pyomo_telenet.common.files import FilePath
+from pyomo_telenet.common.decoding import FilePath
 from pyomo_telenet.common.program import LinearProgram
 from pyomo_telenet.decomposition.partition import partition
 from pyomo_telenet.plugins.files.dec import MASTER, Dec, parse_dec

@@ -10,8 +10,8 @@ import highspy
 import numpy as np
 from scipy.sparse import csc_array, csr_array
 
+from pyomo_telenet.common.decoding import FilePath
 from pyomo_telenet.common.errors import ModelError
-from pyomo_telenet.common.files import FilePath
 from pyomo_telenet.common.program import LinearProgram
 from pyomo_telenet.plugins.files.mps_checks import checked_mps
 from pyomo_telenet.plugins.files.text import read_text

@@ -1,17 +1,21 @@
 """The text of a model or .dec file, gzipped or not."""
 
 import gzip
+import unicodedata
 import zlib
 from pathlib import Path
 
+from pyomo_telenet.common.decoding import FilePath, as_unicode
 from pyomo_telenet.common.errors import ModelError
-from pyomo_telenet.common.files import FilePath
 
 MOST_BYTES = 1 << 29
+_WINDOWS_1252 = {k: bytes([k]).decode("cp1252", "ignore") or chr(k) for k in range(0x80, 0xA0)}
+# What an editor puts in, and a reader would take for part of a name.
+_TYPESET = {"\u00a0": " ", "\u2212": "-", "\u2013": "-", "\u2264": "<=", "\u2265": ">="}
 
 
 def read_text(path: FilePath) -> str:
-    """UTF-8, or UTF-16 with its mark; bytes that are neither are taken as Latin-1."""
+    """Bytes that are not Unicode are taken as Windows-1252: only names and comments have any."""
     try:
         with Path(path).open("rb") as file:
             is_packed = file.peek(2)[:2] == b"\x1f\x8b"
@@ -25,9 +29,11 @@ def read_text(path: FilePath) -> str:
     if len(content) > MOST_BYTES:
         raise ModelError(f"{path}: it holds more than {MOST_BYTES >> 20} MB of text.")
     try:
-        text = content.decode(
-            "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-        )
+        text = as_unicode(content)
     except UnicodeDecodeError:
-        text = content.decode("latin-1")
+        text = content.decode("latin-1").translate(_WINDOWS_1252).removesuffix("\x1a")
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text)
+        for typeset, plain in _TYPESET.items():
+            text = text.replace(typeset, plain)
     return text.replace("\r\n", "\n").replace("\r", "\n")

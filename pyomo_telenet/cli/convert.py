@@ -1,0 +1,36 @@
+"""`telenet convert`."""
+
+from argparse import Namespace
+from dataclasses import fields
+
+import networkx as nx
+
+from pyomo_telenet.cli.exits import Exit
+from pyomo_telenet.cli.outputs import check_network_output, sizes_of
+from pyomo_telenet.common.errors import OptionError
+from pyomo_telenet.network.files.content import graph_of
+from pyomo_telenet.network.files.numbers import plain_number
+from pyomo_telenet.network.files.reading import converted_sndlib, is_sndlib, read_as_it_is
+from pyomo_telenet.network.files.sndlib import Rule
+from pyomo_telenet.network.files.writing import write_as_it_is
+
+
+def run(options: Namespace) -> Exit:
+    check_network_output(options.output, options.network)
+    given = {own.name: getattr(options, own.name) for own in fields(Rule)}
+    given = {name: value for name, value in given.items() if value is not None}
+    if is_sndlib(options.network):
+        prices = (price.partition("=") for price in given.pop("prices", []))
+        rule = Rule(**given, prices={name: plain_number(cost) for name, _, cost in prices})  # type: ignore[misc]
+        network, unit = converted_sndlib(options.network, rule)
+        print(f"A demand of {unit:g} is one system. The fronts and prices are made by a rule.")
+    else:
+        network = read_as_it_is(options.network)
+        if given:
+            raise OptionError(
+                f"{options.network} is no SNDlib file, so no rule can be given for it."
+            )
+    graph = network if isinstance(network, nx.Graph) else graph_of(network, options.network)
+    write_as_it_is(network, options.output)
+    print(f"{options.output} has the network {graph.name!r}: {sizes_of(graph)}.")
+    return Exit.answer

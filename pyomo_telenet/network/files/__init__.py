@@ -1,0 +1,1 @@
+"""Networks and plans in files. Every form of the five tables goes through `validation`."""

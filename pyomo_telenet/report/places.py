@@ -1,0 +1,79 @@
+"""Where the stations go on a map, and where their names do."""
+
+import networkx as nx
+import numpy as np
+from scipy.linalg import eigh
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import shortest_path
+
+from pyomo_telenet.common.arrays import Vector
+from pyomo_telenet.network.equipment import SINGLEMODE
+from pyomo_telenet.network.layout import Layout
+
+MOST_REFINED = 200  # stations
+# Where a name may lie, in its own half widths and heights, the best first.
+_SIDES = np.array([(1, 1), (-1, 1), (1, -1), (-1, -1), (1, 0), (-1, 0), (0, 1), (0, -1)])
+
+
+def has_map(layout: Layout) -> bool:
+    """Whether the coordinates of most stations are known."""
+    return 2 * len(set(layout.places.values())) > max(2, len(layout.stations))
+
+
+def station_places(layout: Layout) -> Vector:
+    """Without coordinates, stations lie as far apart as cables between them would cost."""
+    count = len(layout.stations)
+    if not has_map(layout):
+        return _spread_out(_distances(layout)) if count > 1 else np.zeros((count, 2))
+    places = np.array(
+        [layout.places.get(name, (np.nan, np.nan)) for name in layout.stations], float
+    )
+    if len(unknown := np.flatnonzero(np.isnan(places[:, 0]))):
+        known = np.flatnonzero(~np.isnan(places[:, 0]))
+        nearest = known[np.argsort(_distances(layout)[np.ix_(unknown, known)], axis=1)[:, :3]]
+        turns = 2.4 * np.arange(len(unknown))  # so that two with the same neighbours differ
+        aside = 0.04 * np.ptp(places[known]) * np.column_stack([np.cos(turns), np.sin(turns)])
+        places[unknown] = places[nearest].mean(axis=1) + aside
+    return places
+
+
+def name_places(dots: Vector, sizes: Vector, gap: float) -> Vector:
+    """The middle of each name's box, where it covers least of other names and dots; in points."""
+    boxes = np.column_stack([dots - gap, dots + gap])
+    middles = np.zeros_like(dots)
+    for number, (dot, size) in enumerate(zip(dots, sizes, strict=True)):
+        tries = dot + _SIDES * (size / 2 + gap * np.where(_SIDES.all(axis=1), 0.7, 1.1)[:, None])
+        low = np.maximum((tries - size / 2)[:, None], boxes[:, :2])
+        high = np.minimum((tries + size / 2)[:, None], boxes[:, 2:])
+        shared = np.clip(high - low, 0, None).prod(axis=2)
+        middle = middles[number] = tries[
+            np.argmin(shared.sum(axis=1) - shared[:, number] + 1e-6 * np.arange(8))
+        ]
+        boxes = np.vstack([boxes, [*(middle - size / 2), *(middle + size / 2)]])
+    return middles
+
+
+def _distances(layout: Layout) -> Vector:
+    number, ducts = {name: k for k, name in enumerate(layout.stations)}, layout.ducts[SINGLEMODE]
+    costs = np.array([duct.cable_cost for duct in ducts], dtype=float)
+    lengths = np.clip(costs / (costs.mean() or 1.0), 0.5, 2.0) if ducts else costs
+    ends = [[number[duct[end]] for duct in ducts] for end in (0, 1)]  # type: ignore[index]
+    distances = shortest_path(
+        coo_array((lengths, ends), (len(number),) * 2).tocsr(), directed=False
+    )
+    is_joined = np.isfinite(distances)
+    return np.where(is_joined, distances, 0.7 * distances[is_joined].max() + 1)
+
+
+def _spread_out(distances: Vector) -> Vector:
+    """Classical scaling, which Kamada and Kawai's method then refines."""
+    count, squares = len(distances), distances**2
+    centred = squares.mean(axis=0) + squares.mean(axis=1)[:, None] - squares - squares.mean()
+    sizes, axes = eigh(centred / 2, subset_by_index=[count - 2, count - 1])
+    places = (axes * np.sqrt(np.maximum(sizes, 0)))[:, ::-1]
+    places += np.random.default_rng(0).normal(0, 0.1, places.shape)
+    if count > MOST_REFINED:
+        return places
+    apart = {k: dict(enumerate(row)) for k, row in enumerate(distances.tolist())}
+    refined = nx.kamada_kawai_layout(nx.empty_graph(count), apart, dict(enumerate(places)))
+    return np.array(list(refined.values()))
