@@ -21,7 +21,13 @@ COST_TOLERANCE = 1e-6
 def layout_for(plan: Plan, network: nx.Graph | None) -> Layout | None:
     """That of the given network, or else of the one that the plan was made for, if it knows it."""
     layout = plan._layout if network is None else layout_of(network)
-    if layout is not None and (faults := plan_faults(layout, plan)):
+    if layout is None:
+        return None
+    # A model's prices may have been changed since it was built, so its own layout may lack them.
+    if faults := [
+        *plan_faults(layout, plan),
+        *([] if network is None else cost_faults(layout, plan)),
+    ]:
         raise PlanError(fault_list(f"This is no plan for the network {layout.name!r}", faults))
     return layout
 

@@ -13,7 +13,7 @@ from pyomo_telenet.plugins.result import Result
 from pyomo_telenet.report.drawing import AS_TEXT, BLUE, ORANGE, empty_plot, label, new_plot
 
 MOST_BARS = 20
-VIEW = 4.0  # times the gap a fifth of the way through the run: wilder early values are cut off
+VIEW = 2.0  # times the range after a fifth of the run, on each side: beyond that is cut off
 
 
 def cost_by_equipment(plan: Plan) -> Figure:
@@ -71,7 +71,7 @@ def convergence(run: Result | Plan) -> Figure:
     late = values[np.searchsorted(seconds, seconds[0] + np.ptp(seconds) / 5) :]
     if not np.isnan(late).all():
         low, high = np.nanmin(late), np.nanmax(late)
-        reach = (VIEW - 1) / 2 * max(high - low, 1e-3 * abs(high), 1e-9)
+        reach = VIEW * max(high - low, 1e-3 * abs(high), 1e-9)
         bottom, top = axes.get_ylim()
         axes.set_ylim(max(bottom, low - reach), min(top, high + reach))
     axes.set(xlabel="Seconds", ylabel="Cost" if is_plan else "Objective", xlim=(0, None))

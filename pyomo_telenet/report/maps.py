@@ -27,7 +27,7 @@ TALLEST, LEGEND = 8.2, 0.7  # inches
 # Each kind also has its own dashes and bend, for paper and for fronts between the same stations.
 KINDS = {
     "A": ("A: 34 Mbit/s, multimode", drawing.GREEN, (0, (1, 1))),
-    "B": ("B: 34 Mbit/s", drawing.BLUE, (0, (4, 1))),
+    "B": ("B: 34 Mbit/s", drawing.BLUE, (0, (6, 1))),
     "C": ("C: 140 Mbit/s", drawing.ORANGE, "solid"),
 }
 BEND = 0.09
@@ -51,16 +51,17 @@ def duct_map(plan: Plan, network: nx.Graph | None = None) -> Figure:
     return sheet.finish()
 
 
-def front_map(plan: Plan, network: nx.Graph | None = None) -> Figure:
-    """The fronts that carry systems: colour is their kind, and width their load."""
+def front_map(plan: Plan, network: nx.Graph | None = None, kinds: str = "ABC") -> Figure:
+    """The fronts of these kinds that carry systems: colour is the kind, and width the load."""
     sheet = _Sheet(network_of(plan, network))
-    uses = [use for use in front_uses(plan, sheet.layout) if use.load]
+    every = front_uses(plan, sheet.layout)
+    uses = [use for use in every if use.load and str(use.kind) in kinds]
     pairs = [(min(ends), max(ends)) for ends in ((str(u.start), str(u.end)) for u in uses)]
     total, seen, lines = Counter(pairs), Counter[tuple[str, str]](), []
     for pair in pairs:
         lines.append(sheet.line(*pair, bend=BEND * (2 * seen[pair] - total[pair] + 1)))
         seen[pair] += 1
-    most, widest = max((use.load for use in uses), default=1), WIDEST * sheet.fineness
+    most, widest = max([1, *(use.load for use in every)]), WIDEST * sheet.fineness
 
     def width(load: float) -> float:
         return 0.5 + widest * load / most
@@ -72,7 +73,8 @@ def front_map(plan: Plan, network: nx.Graph | None = None) -> Figure:
         )
     sheet.keys.reverse()
     if len(uses) > MOST_NUMBERS:
-        for load in sorted({math.ceil(most / 8), most}):
+        heaviest = max(use.load for use in uses)
+        for load in sorted({math.ceil(heaviest / 8), heaviest}):
             sheet.keys.append(
                 Line2D([], [], color="#555555", lw=width(load), label=f"{load} systems")
             )
@@ -91,6 +93,7 @@ class _Sheet:
 
     def __init__(self, layout: Layout) -> None:
         self.layout, self.keys = layout, list[Line2D]()
+        self._lines: list[Vector] = []
         count = len(layout.stations)
         self.fineness = min(1.0, (15 / max(count, 1)) ** 0.3)
         self._font = max(6.5, 10.5 * self.fineness)
@@ -118,6 +121,7 @@ class _Sheet:
     def draw(
         self, lines: list[Vector], widths: list[float], colour: str, dashes: Any, name: str
     ) -> None:
+        self._lines += lines
         if lines:
             looks = {"color": colour, "linestyle": dashes}
             self._axes.add_collection(
@@ -144,11 +148,11 @@ class _Sheet:
         if 0 < count <= MOST_NAMES:
             box = {"boxstyle": "square,pad=0.05", "facecolor": "white", "alpha": 0.75, "lw": 0}
             looks: Any = {"ha": "center", "va": "center", "fontsize": self._font, "bbox": box}
-            middles = name_places(self._dots, self._sizes, dot / 2 + 1.5)
+            middles = name_places(self._dots, self._sizes, dot / 2 + 1.5, self._lines)
             for name, (x, y) in zip(self._names, middles, strict=True):
                 self._axes.text(x, y, name, **looks, **drawing.AS_TEXT)
         if self.keys:
-            self._figure.legend(handles=self.keys, loc="upper center", ncols=3, frameon=False)
+            self._figure.legend(handles=self.keys, loc="upper center", ncols=4, frameon=False)
         return self._figure
 
     def _size(self, name: str) -> tuple[float, float]:

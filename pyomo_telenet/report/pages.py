@@ -22,6 +22,8 @@ from pyomo_telenet.report.drawing import inline_svg
 from pyomo_telenet.report.matrix import matrix_structure
 from pyomo_telenet.report.places import has_map
 
+MOST_FRONTS_A_MAP = 80
+
 
 def write_report(subject: Plan | Result, path: FilePath, network: nx.Graph | None = None) -> None:
     """Write the page of a plan or a result, whole or not at all.
@@ -58,7 +60,12 @@ def _drawn(subject: Any, *plots: Callable[..., Figure], **more: Any) -> dict[str
 def _plan_facts(plan: Plan, network: nx.Graph | None) -> dict[str, Any]:
     layout, order = maps.network_of(plan, network), purchases(plan)
     equipment = [line.item for line in order if line.item not in (CABLE, FIBRES)]
-    plots = _drawn(plan, charts.cost_by_equipment, charts.convergence)
+    used = [use.kind for use in front_uses(plan, layout) if use.load]
+    is_crowded = len(used) > MOST_FRONTS_A_MAP and 0 < used.count("C") < len(used)
+    front_maps = {
+        kinds: Markup(inline_svg(maps.front_map(plan, network, kinds), f"fronts-{kinds}"))
+        for kinds in (["C", "AB"] if is_crowded else ["ABC"])
+    }
     return {
         "plan": plan,
         "layout": layout,
@@ -67,7 +74,9 @@ def _plan_facts(plan: Plan, network: nx.Graph | None) -> dict[str, Any]:
         "stations": _stations(plan, layout, equipment),
         "has_map": has_map(layout),
         "has_names": len(layout.stations) <= maps.MOST_NAMES,
-        "plots": plots | _drawn(plan, maps.duct_map, maps.front_map, network=network),
+        "plots": _drawn(plan, charts.cost_by_equipment, charts.convergence)
+        | _drawn(plan, maps.duct_map, network=network),
+        "front_maps": front_maps,
     }
 
 

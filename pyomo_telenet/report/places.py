@@ -37,20 +37,26 @@ def station_places(layout: Layout) -> Vector:
     return places
 
 
-def name_places(dots: Vector, sizes: Vector, gap: float) -> Vector:
-    """The middle of each name's box, where it covers least of other names and dots; in points."""
-    boxes = np.column_stack([dots - gap, dots + gap])
-    middles = np.zeros_like(dots)
+def name_places(dots: Vector, sizes: Vector, gap: float, lines: list[Vector]) -> Vector:
+    """The middle of each name's box, where it covers least of the rest. All is in points."""
+    boxes, middles = np.column_stack([dots - gap, dots + gap]), np.zeros_like(dots)
+    ink = np.vstack([dots, *map(_along, lines)])
     for number, (dot, size) in enumerate(zip(dots, sizes, strict=True)):
         tries = dot + _SIDES * (size / 2 + gap * np.where(_SIDES.all(axis=1), 0.7, 1.1)[:, None])
         low = np.maximum((tries - size / 2)[:, None], boxes[:, :2])
         high = np.minimum((tries + size / 2)[:, None], boxes[:, 2:])
-        shared = np.clip(high - low, 0, None).prod(axis=2)
-        middle = middles[number] = tries[
-            np.argmin(shared.sum(axis=1) - shared[:, number] + 1e-6 * np.arange(8))
-        ]
+        shared = np.delete(np.clip(high - low, 0, None).prod(axis=2), number, axis=1).sum(axis=1)
+        near = ink[(np.abs(ink - dot) < size + 2 * gap).all(axis=1)]
+        crossed = (np.abs(near - tries[:, None]) < size / 2 + 1).all(axis=2).sum(axis=1)
+        middle = middles[number] = tries[np.argmin(shared + np.sqrt(crossed))]
         boxes = np.vstack([boxes, [*(middle - size / 2), *(middle + size / 2)]])
     return middles
+
+
+def _along(line: Vector) -> Vector:
+    """A point for every few points of its length."""
+    steps = np.linspace(0, len(line) - 1, 2 + int(np.linalg.norm(line[-1] - line[0]) / 3))
+    return np.column_stack([np.interp(steps, np.arange(len(line)), axis) for axis in line.T])
 
 
 def _distances(layout: Layout) -> Vector:

@@ -100,7 +100,7 @@ def test_no_plan_exits_1_and_leaves_an_older_file(telenet):
         (["plan", RING, "--workers", "0"], "--workers must be"),
         (["plan", RING, "--output", "no/plan.json"], "no/plan.json: cannot be written"),
         (["plan", RING, "--output", "."], "it is a folder"),
-        (["plan", RING, "--output", "plan.xlsx"], "written as JSON"),
+        (["plan", RING, "--output", "plan.csv"], "written as JSON"),
         (["plan", RING, "--output", RING], "never overwritten"),
         (["plan", RING, "--start", RING], "'format' must be 'telenet-plan/1'"),
         (["check", RING, "missing.json"], "missing.json: cannot be read"),

@@ -108,7 +108,7 @@ def test_stations_without_coordinates_get_places_of_their_own(known):
     content = city_tables(12)
     content["stations"][known:] = [{"name": row["name"]} for row in content["stations"][known:]]
     content["stations"].append({"name": "Far away"})
-    plan = tn.plan_network(graph_from(content), max_iterations=20)
+    plan = tn.plan_network(graph_from(content), callback=lambda progress: progress.objective)
     dots = tn.report.duct_map(plan).axes[0].lines[0].get_xydata().tolist()
     assert len(dots) == 13
     assert min(math.dist(a, b) for k, a in enumerate(dots) for b in dots[:k]) > 3
@@ -185,9 +185,9 @@ def test_a_city_of_100_stations_in_a_real_browser(tmp_path):
 
     assert seen["overflow"] == 0
     assert all(name in seen["text"] for name in HOSTILE[:2])
-    assert [min(svg["size"]) > 150 for svg in seen["drawn"]] == [True] * 4
+    assert [min(svg["size"]) > 150 for svg in seen["drawn"]] == [True] * 5
     stations = {row["name"] for row in content["stations"]}
-    for svg in seen["drawn"][1:3]:
+    for svg in seen["drawn"][1:4]:
         names = [text for text in svg["texts"] if text["text"] in stations]
         assert len(names) == 100
         assert min(text["height"] for text in names) > 8

@@ -41,7 +41,8 @@ def read_or_refuse(path):
     [
         ("net.yaml", ALIASES, "with its aliases it is past the limit"),
         ("net.yaml", "a: &a [*a]", "has no anchor before it"),
-        ("net.yaml", "[" * 100_000, "nested deeper than the limit of 20"),
+        ("net.yaml", "[" * 30 + "]" * 30, "nested deeper than the limit of 20"),
+        ("net.yaml", "[" * 100_000, "nest"),
         ("net.yaml", "!!python/object/apply:os.getpid []", "a YAML mapping"),
         ("net.json", '{"a":' * 30 + "1" + "}" * 30, "the limit is 20"),
         ("net.json", "[" + "[]," * 1_000_000 + "[]]", "limit of 1,000,000 lists"),
@@ -50,7 +51,7 @@ def read_or_refuse(path):
         ("net.graphml", LAUGHS, "DOCTYPE or entities"),
         ("net.xlsx", "name,x,y", "cannot be read as an xlsx workbook"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_a_bomb_is_refused(tmp_path, name, text, message):
     (tmp_path / name).write_text(text)
@@ -59,7 +60,7 @@ def test_a_bomb_is_refused(tmp_path, name, text, message):
 
 
 @pytest.mark.parametrize(
-    ("part", "content", "message"),
+    ("part", "change", "message"),
     [
         ("xl/media/image.bin", lambda _: bytes(97 << 20), "past the limit of 96 MB"),
         ("xl/styles.xml", lambda _: LAUGHS.encode("utf-16"), "DOCTYPE or entities"),
@@ -71,14 +72,14 @@ def test_a_bomb_is_refused(tmp_path, name, text, message):
     ],
     ids=range(3),
 )
-def test_a_bomb_in_a_workbook(tmp_path, grids, part, content, message):
+def test_a_bomb_in_a_workbook(tmp_path, grids, part, change, message):
     path = tmp_path / "net.xlsx"
     with (
         zipfile.ZipFile(save_xlsx(tmp_path / "clean.xlsx", grids)) as old,
         zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as new,
     ):
         parts = {name: old.read(name) for name in old.namelist()}
-        for name, data in (parts | {part: content(parts.get(part))}).items():
+        for name, data in (parts | {part: change(parts.get(part))}).items():
             new.writestr(name, data)
     with pytest.raises(tn.NetworkError, match=message):
         tn.read_network(path)

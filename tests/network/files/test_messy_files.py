@@ -69,7 +69,7 @@ def shouting(grids):
 
 def with_extras(grids):
     own = {name: [[*lines[0], "Owner"], *lines[1:]] for name, lines in grids.items()}
-    return {"Notes": [["anything", 1]], **own}
+    return {"Notes": [["anything"], [1]], **own}
 
 
 def changed_cells(change, tables):

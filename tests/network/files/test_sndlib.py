@@ -74,5 +74,7 @@ def test_published_topologies_are_planned(tmp_path, name, stations, ducts):
     assert nx.utils.graphs_equal(graph, tn.read_network(folder / "xml" / f"{name}.xml"))
     assert [len(content_of(graph)[table]) for table in ("stations", "ducts")] == [stations, ducts]
     tn.write_network(graph, tmp_path / "net.json")
-    tn.plan_network(graph, max_iterations=30).write(tmp_path / "plan.json")
+    tn.plan_network(graph, callback=lambda progress: progress.objective).write(
+        tmp_path / "plan.json"
+    )
     assert independent_check(tmp_path / "net.json", tmp_path / "plan.json").returncode == 0

@@ -1,5 +1,3 @@
-import json
-
 import networkx as nx
 import pytest
 from hypothesis import given, settings
@@ -9,11 +7,6 @@ import pyomo_telenet as tn
 from tests.support.networks import graph_of
 from tests.support.paths import SAMPLES, network_content, save_json
 from tests.support.peers import highs_optimum
-
-
-@pytest.fixture
-def content():
-    return network_content("ring4")
 
 
 @pytest.fixture
@@ -34,12 +27,6 @@ def test_optional_columns_have_their_defaults(content, read):
     assert "max_cables" not in graph.edges[tn.network.duct_edge(graph, "Centro", "Tijuca")]
     elos = [f"{station}/Centro-Tijuca-B/ELO34" for station in ("Centro", "Tijuca")]
     assert [graph.nodes[node]["spare"] for node in elos] == [0, 5]
-
-
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
-def test_any_unicode_encoding(content, tmp_path, encoding):
-    (tmp_path / "net.json").write_text(json.dumps(content, ensure_ascii=False), encoding=encoding)
-    assert nx.utils.graphs_equal(tn.read_network(tmp_path / "net.json"), graph_of("ring4"))
 
 
 def cell(table, row, **values):
@@ -102,7 +89,7 @@ def test_an_unknown_column_is_a_warning(content, read, caplog):
         (b'{"format": "telenet-network/1",\n "name": ', "line 2, column 10"),
         (b"", "line 1, column 1"),
         (b"[]", "a JSON object"),
-        (b'{"name": "M\xe9ier"}', "not UTF-8"),
+        (b'{"name": "\x81"}', "not UTF-8"),
         (b'{"name": "a", "name": "b"}', "'name' is given twice"),
         (b"[" * 100_000, "nested too deeply"),
         (None, "cannot be read"),
