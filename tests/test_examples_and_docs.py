@@ -10,8 +10,9 @@ import pytest
 
 import pyomo_telenet as tn
 from models import assignment
+from pyomo_telenet.cli.main import main
 from pyomo_telenet.plugins.options import NAMES
-from tests.support.commands import PYOMO, TELENET, pyomo_solve, run
+from tests.support.commands import PYOMO, pyomo_solve, run
 from tests.support.paths import ROOT
 from tests.support.peers import highs_optimum
 
@@ -30,10 +31,22 @@ def code_in(page, language):
     return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
 
 
-def run_commands(project, page):
-    lines = map(shlex.split, "".join(code_in(ROOT / "docs" / page, "sh")).splitlines())
-    programs = {"pyomo": PYOMO, "telenet": TELENET}
-    return "".join(run([*programs[name], *arguments], project) for name, *arguments in lines)
+@pytest.fixture
+def run_commands(project, monkeypatch, capsys):
+    """`telenet` runs in this process, to save the imports. Other tests start it for real."""
+    monkeypatch.chdir(project)
+
+    def run_line(name, *arguments):
+        if name == "pyomo":
+            return run([*PYOMO, *arguments], project)
+        assert (name, main(arguments)) == ("telenet", 0)
+        return capsys.readouterr().out
+
+    def run_page(page):
+        lines = "".join(code_in(ROOT / "docs" / page, "sh")).splitlines()
+        return "".join(run_line(*shlex.split(line)) for line in lines)
+
+    return run_page
 
 
 @pytest.mark.parametrize("name", sorted(path.name for path in (ROOT / "examples").glob("*.*")))
@@ -49,23 +62,54 @@ def test_the_assignment_example_finds_the_optimum():
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if code_in(p, "python")], ids=lambda p: p.name)
-def test_the_python_on_a_page(project, page):
-    output = run([sys.executable, "-c", "\n".join(code_in(page, "python"))], project)
+def test_the_python_on_a_page(project, page, monkeypatch, capsys, caplog):
+    monkeypatch.chdir(project)
+    exec("\n".join(code_in(page, "python")), {"__name__": "__main__"})
+    output = "".join(capsys.readouterr())
     assert output
     assert "WARNING" not in output
+    assert [each for each in caplog.records if not each.name.startswith("pyomo_telenet")] == []
 
 
-def test_the_commands_in_the_tutorial(project):
-    assert "Plan for city4" in run_commands(project, "tutorial.md")
+@pytest.mark.parametrize(
+    ("page", "expected"),
+    [
+        ("tutorial.md", "Plan for city4"),
+        ("planner.md", "is a valid plan"),
+        ("network-files.md", "towns.xlsx has the network 'five_towns': 5 stations"),
+        ("reports.md", "plan.xlsx is a valid plan"),
+    ],
+)
+def test_the_commands_on_a_page(run_commands, page, expected):
+    assert expected in run_commands(page)
 
 
-def test_the_commands_for_a_city(project):
-    assert "is a valid plan" in run_commands(project, "planner.md")
-
-
-def test_the_commands_for_a_model_file(project):
+def test_the_commands_for_a_model_file(project, run_commands):
     optimum = highs_optimum(tn.read_model(project / "models" / "two_plants.lp"))
-    assert run_commands(project, "model-files.md").count(f"Objective: {optimum:g}\n") == 2
+    assert run_commands("model-files.md").count(f"Objective: {optimum:g}\n") == 2
+
+
+@pytest.mark.parametrize("command", ["plan", "check", "solve", "convert", "generate"])
+def test_the_manual_lists_every_flag(capsys, command):
+    with pytest.raises(SystemExit):
+        main([command, "--help"])
+    sections = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8").split("## `telenet ")
+    (section,) = (each for each in sections if each.startswith(command))
+    flags = [
+        set(re.findall(r"--[a-z][a-z-]+", text)) for text in (capsys.readouterr().out, section)
+    ]
+    assert flags[0] - {"--help"} == flags[1]
+
+
+def test_the_manual_lists_every_public_name():
+    for module, page in (
+        (tn, "api"),
+        (tn.dual, "api"),
+        (tn.report, "reports"),
+        (tn.network, "network-model"),
+    ):
+        text = (ROOT / "docs" / f"{page}.md").read_text(encoding="utf-8")
+        assert [name for name in module.__all__ if not re.search(rf"[`.]{name}\b", text)] == []
 
 
 def test_the_manual_lists_every_argument_of_the_planner():
@@ -81,8 +125,12 @@ def test_the_manual_lists_every_option():
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    links = re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8"))
-    assert [link for link in links if not (page.parent / link).exists()] == []
+    for link, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / link if link else page
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
 
 
 def test_or_library_files_with_one_instance_or_several(tmp_path):

@@ -15,6 +15,7 @@ from pyomo_telenet.common.decoding import FilePath, read_text
 from pyomo_telenet.common.errors import TelenetError
 
 MOST_CONTAINERS, MOST_DEPTH = 1_000_000, 20  # lists and objects
+MOST_VALUES = 3_000_000
 
 
 def read_json(path: FilePath, error: type[TelenetError]) -> Any:
@@ -30,6 +31,8 @@ def read_json(path: FilePath, error: type[TelenetError]) -> Any:
     text = read_text(path, error)
     if text.count("{") + text.count("[") > MOST_CONTAINERS:
         raise error(f"{path}: it has more than the limit of {MOST_CONTAINERS:,} lists and objects.")
+    if text.count(",") > MOST_VALUES:
+        raise error(f"{path}: it has more than the limit of {MOST_VALUES:,} values.")
     too_deep = error(f"{path}: it is nested too deeply: the limit is {MOST_DEPTH}.")
     try:
         content = json.loads(text, object_pairs_hook=without_repeats)

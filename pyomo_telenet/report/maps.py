@@ -46,7 +46,7 @@ def duct_map(plan: Plan, network: nx.Graph | None = None) -> Figure:
     widths = [min(WIDEST, 1.6 + 1.2 * count) for _, count in new]
     sheet.draw([line for line, _ in new], widths, drawing.RED, "solid", "Duct with new cables")
     sheet.number(
-        [(line, count) for line, count in new if count > 1 or len(new) <= MOST_NUMBERS], "+"
+        [(line, count) for line, count in new if count > 1 or len(pairs) <= MOST_NUMBERS], "+"
     )
     return sheet.finish()
 
@@ -78,7 +78,8 @@ def front_map(plan: Plan, network: nx.Graph | None = None, kinds: str = "ABC") -
             sheet.keys.append(
                 Line2D([], [], color="#555555", lw=width(load), label=f"{load} systems")
             )
-    sheet.number([(line, use.load) for line, use in zip(lines, uses, strict=True)], "")
+    else:
+        sheet.number([(line, use.load) for line, use in zip(lines, uses, strict=True)], "")
     return sheet.finish()
 
 
@@ -136,7 +137,7 @@ class _Sheet:
             "edgecolor": "#777777",
             "lw": 0.5,
         }
-        for line, value in lines if len(lines) <= MOST_NUMBERS else ():
+        for line, value in lines:
             middle, looks = line[len(line) // 2], {"ha": "center", "va": "center", "bbox": box}
             self._axes.text(*middle, f"{sign}{value}", fontsize=0.9 * self._font, **looks)  # type: ignore[call-arg,arg-type]
 

@@ -72,7 +72,8 @@ def _grid(file: Path, header: Collection[str]) -> Grid:
 
     declared = re.match(r'"?sep=(.)"?[\r\n]', text)
     separator = declared[1] if declared and declared[1] in SEPARATORS else max(SEPARATORS, key=fit)
-    return Grid(file.name, list(_lines(file, text, separator, True)), separator)
+    lines = islice(_lines(file, text, separator, True), MOST_ROWS_OF_ANY + 2 * HEADER_WITHIN)
+    return Grid(file.name, list(lines), separator)
 
 
 def _lines(file: Path, text: str, separator: str, is_whole: bool) -> Iterator[Line]:

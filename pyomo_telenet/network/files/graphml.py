@@ -23,9 +23,11 @@ def read_graphml(path: FilePath) -> nx.Graph:
     check_xml(content := read_bytes(path, NetworkError, MOST_XML_BYTES), path, NetworkError)
     try:
         with warnings.catch_warnings(action="ignore"):
-            found = nx.read_graphml(io.BytesIO(content))
+            found = next(nx.GraphMLReader()(path=io.BytesIO(content)), None)
     except Exception as cause:  # it passes on whatever a value makes Python raise
         raise NetworkError(f"{path}: not valid GraphML: {cause!s:.200}.") from None
+    if not found:
+        raise NetworkError(f"{path}: it has no graph with nodes, in GraphML's namespace.")
     if found.is_directed() or found.is_multigraph():
         raise NetworkError(f"{path}: its edges must be undirected, and none given twice.")
     settings = {key: value for key, value in found.graph.items() if not key.endswith("_default")}
@@ -33,8 +35,6 @@ def read_graphml(path: FilePath) -> nx.Graph:
     graph.graph.update(_composed(settings))
     graph.add_nodes_from((_text(node), _composed(data)) for node, data in found.nodes(data=True))
     graph.add_edges_from((_text(a), _text(b), _composed(data)) for a, b, data in found.edges.data())
-    if not graph:
-        raise NetworkError(f"{path}: it has no nodes.")
     try:
         layout_of(graph)
     except NetworkError as fault:

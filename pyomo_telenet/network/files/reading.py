@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import networkx as nx
+from pyomo.common.gc_manager import PauseGC
 
 from pyomo_telenet.common.decoding import FilePath
 from pyomo_telenet.common.errors import NetworkError
@@ -31,8 +32,9 @@ def read_network(path: FilePath) -> nx.Graph:
     Raises:
         NetworkError: with the file, and the table, row and column of each fault.
     """
-    found = read_as_it_is(path)
-    return found if isinstance(found, nx.Graph) else graph_of(found, path)
+    with PauseGC():  # its passes over a growing heap would make reading superlinear
+        found = read_as_it_is(path)
+        return found if isinstance(found, nx.Graph) else graph_of(found, path)
 
 
 def read_sndlib(

@@ -53,7 +53,17 @@ def validated(
         logger.warning(
             "%s: ignoring the unknown %s.", path, ", ".join(unknown[:MOST_UNKNOWN] + more)
         )
+    _warn_of_idle_stations(path, tables)
     return content | {name: [row.values | row.others for row in tables[name]] for name in TABLES}
+
+
+def _warn_of_idle_stations(path: object, tables: Mapping[str, list[Checked]]) -> None:
+    """A total or a remark below the stations reads as one more."""
+    rows = (row.values for name in ("ducts", "fronts", "demands") for row in tables[name])
+    used = {row[end] for row in rows for end in ("from", "to")}
+    if idle := [row.place for row in tables["stations"] if row.values["name"] not in used]:
+        more = f", nor {len(idle) - 1} more" * (len(idle) > 1)
+        logger.warning("%s: %s: no duct, front or demand has this station%s.", path, idle[0], more)
 
 
 def note_missing(

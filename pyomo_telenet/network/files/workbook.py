@@ -78,7 +78,8 @@ def _check_size(content: bytes, path: FilePath, error: Error) -> None:
             with archive.open(part) as member:
                 check_xml(data := member.read(part.file_size), f"{path}, {part.filename}", error)
             most = MOST_BYTES if "sharedStrings" in part.filename else MOST_OTHER_BYTES
-            if data.count(b"</row>") > MOST_ROWS_OF_ANY + 100 or data.count(b"<c ") > MOST_CELLS:
+            cells = data.count(b"<c ") + data.count(b"<c>") + data.count(b"<c/")
+            if data.count(b"</row>") > MOST_ROWS_OF_ANY + 100 or cells > MOST_CELLS:
                 raise _too_large(part.filename)
             if (
                 part.filename.endswith(".xml")

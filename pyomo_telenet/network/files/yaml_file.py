@@ -17,9 +17,10 @@ _NULLS = "", "~", "null", "Null", "NULL"
 
 def read_yaml(path: FilePath) -> Any:
     """From the parser's events: its own composer has no limit on depth or on aliases."""
-    events = yaml.parse(
-        read_text(path, NetworkError), getattr(yaml, "CBaseLoader", yaml.BaseLoader)
-    )
+    text = read_text(path, NetworkError)
+    if max(map(text.count, ":,")) > MOST_CELLS:  # which spares parsing that many
+        raise NetworkError(f"{path}: it has more than the limit of {MOST_CELLS:,} cells.")
+    events = yaml.parse(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader))
     builder = _Builder(events, path)
     try:
         documents = [

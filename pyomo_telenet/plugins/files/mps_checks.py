@@ -4,6 +4,7 @@ import re
 
 from pyomo_telenet.common.errors import ModelError, near_match
 
+COMMA_ADVICE = " Write numbers with a decimal point, and no commas."
 _LINEAR = ("NAME", "OBJSENSE", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA")
 _OTHERS = {
     **dict.fromkeys(["QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION"], "quadratic terms"),
@@ -58,6 +59,8 @@ class _Checker:
             return ""
         if words and not self._has_spaces:
             self._check_entry(line, words)
+        if words and self.section in ("ROWS", "BOUNDS"):  # HiGHS takes their kinds in capitals only
+            return line.replace(words[0], words[0].upper(), 1)
         return line
 
     def _sense(self, word: str) -> str:
@@ -100,4 +103,5 @@ def _check_pair(words: list[str], kind: str, known: set[str]) -> None:
         raise ModelError(f"no {kind} named {words[0]!r:.80} has been declared.")
     if len(words) < 2 or not _NUMBER.fullmatch(words[1]):
         found = f", not {words[1]!r:.60}" if words[1:] else ""
-        raise ModelError(f"the {kind} {words[0]!r:.80} needs a number{found}.")
+        advice = COMMA_ADVICE * bool(re.search(r"\d,\d", "".join(words[1:])))
+        raise ModelError(f"the {kind} {words[0]!r:.80} needs a number{found}.{advice}")

@@ -13,7 +13,7 @@ from scipy.sparse import csc_array, csr_array
 from pyomo_telenet.common.decoding import FilePath
 from pyomo_telenet.common.errors import ModelError
 from pyomo_telenet.common.program import LinearProgram
-from pyomo_telenet.plugins.files.mps_checks import checked_mps
+from pyomo_telenet.plugins.files.mps_checks import COMMA_ADVICE, checked_mps
 from pyomo_telenet.plugins.files.text import read_text
 
 _FLAGS = re.MULTILINE | re.IGNORECASE
@@ -49,7 +49,9 @@ def read_program(path: FilePath) -> NamedProgram:
         fault = "quadratic terms are not supported"
     if fault:
         line = line or _line_of(fault, text)
-        raise ModelError(f"{path}{f', line {line}' if line else ''}: {fault}.")
+        words = text.split("\n")[line - 1] if line and line <= text.count("\n") + 1 else ""
+        advice = COMMA_ADVICE * bool(re.search(r"(^|[\s:=<>+-])[\d.]+,\d", words))
+        raise ModelError(f"{path}{f', line {line}' if line else ''}: {fault}.{advice}")
     return _named(path, model.lp_)
 
 

@@ -222,6 +222,12 @@ def test_a_broken_csv_file(tmp_path, grids, data, message):
         tn.read_network(tmp_path / "net")
 
 
+def test_a_total_below_the_stations_is_pointed_out(tmp_path, grids, caplog):
+    grids["stations"].append(["Total", -20.5, 0])
+    tn.read_network(save_csv(tmp_path / "net", grids))
+    assert "stations.csv, row 6 ('Total'): no duct, front or demand has this" in caplog.text
+
+
 def test_what_a_spreadsheet_has_spoilt(tmp_path, grids):
     grids["fronts"][1][0], grids["ducts"][2][2] = datetime.date(2026, 3, 4), "#REF!"
     with pytest.raises(tn.NetworkError, match=r"(?s)error #REF!.*turned into the date 2026-03-04"):
