@@ -20,7 +20,11 @@ class Column(NamedTuple):
 
     @property
     def is_number(self) -> bool:
-        return self.parse in (coordinate, amount, count, positive_count)
+        return self.is_count or self.parse in (coordinate, amount)
+
+    @property
+    def is_count(self) -> bool:
+        return self.parse in (count, positive_count)
 
     def spelling(self, value: str) -> str:
         """In a file, one of a few choices may be written in any case."""

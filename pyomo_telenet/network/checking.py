@@ -55,6 +55,11 @@ def cost_faults(layout: Layout, plan: Plan) -> Iterator[str]:
         if (ends := frozenset((cables.start, cables.end))) not in prices:
             yield f"no duct joins {cables.start!r} and {cables.end!r}, so no cable can."
         costs.append(cables.count * prices.get(ends, 0.0))
+    stated = {(row.front, row.station, row.equipment): row.unit_cost for row in plan.modules}
+    for item, given in [*stated.items(), *(((r.start, r.end), r.unit_cost) for r in plan.cables)]:
+        price = prices.get(item, prices.get(frozenset(item), given))
+        if given is not None and price is not None and not math.isclose(given, price):
+            yield f"the unit cost of {', '.join(map(repr, item))} is {price:g}, not {given:g}."
     cost = math.fsum(costs)
     if abs(cost - plan.cost) > COST_TOLERANCE * max(1.0, cost):
         yield f"the plan says that it costs {plan.cost:.10g}, but its items cost {cost:.10g}."

@@ -176,7 +176,7 @@ def _result(
         structure=structure,
         relaxed=None if last is None else RelaxedPoint(split, last, decomposition.program),
         block_seconds=outcome.block_seconds.tolist(),
-        _name=split.model.name,
+        _name=split.model.local_name,
         _form=form,
         _partition=split.partition,
         _view=outcome.view,

@@ -10,7 +10,7 @@ from pyomo_telenet.network.plan import Plan
 from pyomo_telenet.network.summary import purchases
 from pyomo_telenet.plugins.loading import has_multipliers
 from pyomo_telenet.plugins.result import Result
-from pyomo_telenet.report.drawing import AS_TEXT, BLUE, ORANGE, empty_plot, label, new_plot
+from pyomo_telenet.report.drawing import AS_TEXT, BLUE, ORANGE, empty_plot, expect, label, new_plot
 
 MOST_BARS = 20
 VIEW = 2.0  # times the range after a fifth of the run, on each side: beyond that is cut off
@@ -18,6 +18,7 @@ VIEW = 2.0  # times the range after a fifth of the run, on each side: beyond tha
 
 def cost_by_equipment(plan: Plan) -> Figure:
     """What each kind of purchase costs."""
+    expect(plan, Plan)
     lines = purchases(plan)
     if not lines or lines[0].cost is None:
         return empty_plot("The plan has no prices." if lines else "There is nothing to buy.")
@@ -30,16 +31,19 @@ def cost_by_equipment(plan: Plan) -> Figure:
 
 def largest_multipliers(result: Result, count: int = MOST_BARS) -> Figure:
     """The coupling rows with the highest prices, of either sign."""
-    priced = [pair for pair in result.multipliers.items() if pair[1]]
+    expect(result, Result)
+    priced = sorted(result.multipliers.items(), key=lambda pair: -abs(pair[1]))[:count]
+    priced = [pair for pair in priced if pair[1]]
     if not (priced and has_multipliers(result)):
         return empty_plot("No coupling row has a price.")
-    rows, prices = zip(*sorted(priced, key=lambda pair: -abs(pair[1]))[:count], strict=True)
+    rows, prices = zip(*priced, strict=True)
     title = f"Multiplier (the largest {len(rows)} of {len(result.multipliers):,})"
     return _bars([label(row.name) for row in rows], prices, [f"{y:.5g}" for y in prices], title)
 
 
 def block_times(result: Result, count: int = MOST_BARS) -> Figure:
     """The slowest blocks, by their time in the dual at the root."""
+    expect(result, Result)
     seconds = np.array(result.block_seconds)
     if not seconds.any():
         return empty_plot("No block needed a solver.")
@@ -53,6 +57,7 @@ def block_times(result: Result, count: int = MOST_BARS) -> Figure:
 
 def convergence(run: Result | Plan) -> Figure:
     """The best point and the proven bound over time."""
+    expect(run, Plan, Result)
     is_plan = isinstance(run, Plan)
     seconds = np.array([entry.seconds for entry in run.history])
     values = np.array([(e.objective, e.bound) for e in run.history], dtype=float).reshape(-1, 2)

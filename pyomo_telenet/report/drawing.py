@@ -9,6 +9,7 @@ import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from pyomo_telenet.common.errors import OptionError
 from pyomo_telenet.common.tables import printable
 
 WIDTH = 8.0  # inches
@@ -30,6 +31,12 @@ class Plot(Figure):
     def _repr_png_(self) -> bytes:
         self.savefig(image := io.BytesIO(), format="png")
         return image.getvalue()
+
+
+def expect(given: object, *kinds: type) -> None:
+    if not isinstance(given, kinds):
+        wanted = " or a ".join(kind.__name__ for kind in kinds)
+        raise OptionError(f"This needs a {wanted}, not {given!r:.60}.")
 
 
 def new_plot(height: float) -> tuple[Figure, Axes]:

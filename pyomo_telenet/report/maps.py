@@ -23,6 +23,7 @@ from pyomo_telenet.report.places import name_places, station_places
 
 MOST_NAMES, MOST_NUMBERS = 250, 30  # stations and lines that are labelled
 WIDEST = 6.0  # points
+WIDEST_MARGIN = 90  # points
 TALLEST, LEGEND = 8.2, 0.7  # inches
 # Each kind also has its own dashes and bend, for paper and for fronts between the same stations.
 KINDS = {
@@ -55,7 +56,7 @@ def front_map(plan: Plan, network: nx.Graph | None = None, kinds: str = "ABC") -
     """The fronts of these kinds that carry systems: colour is the kind, and width the load."""
     sheet = _Sheet(network_of(plan, network))
     every = front_uses(plan, sheet.layout)
-    uses = [use for use in every if use.load and str(use.kind) in kinds]
+    uses = [use for use in every if use.load and str(use.kind) in kinds.upper()]
     pairs = [(min(ends), max(ends)) for ends in ((str(u.start), str(u.end)) for u in uses)]
     total, seen, lines = Counter(pairs), Counter[tuple[str, str]](), []
     for pair in pairs:
@@ -84,6 +85,7 @@ def front_map(plan: Plan, network: nx.Graph | None = None, kinds: str = "ABC") -
 
 
 def network_of(plan: Plan, network: nx.Graph | None) -> Layout:
+    drawing.expect(plan, Plan)
     if (layout := layout_for(plan, network)) is None:
         raise PlanError("A plan that was read from a file needs its network: give network=graph.")
     return layout
@@ -98,11 +100,11 @@ class _Sheet:
         count = len(layout.stations)
         self.fineness = min(1.0, (15 / max(count, 1)) ** 0.3)
         self._font = max(6.5, 10.5 * self.fineness)
-        self._names = [drawing.label(name, 26) for name in layout.stations]
+        self._names = [drawing.label(name, 48 if count <= 15 else 26) for name in layout.stations]
         self._sizes = np.array([self._size(name) for name in self._names]).reshape(-1, 2)
         places = station_places(layout) if count else np.zeros((1, 2))
         places, spans = places - places.min(axis=0), np.ptp(places, axis=0)
-        margin = np.array([self._sizes[:, 0].max(initial=0) + 10, 26])
+        margin = np.array([min(self._sizes[:, 0].max(initial=0) + 10, WIDEST_MARGIN), 26])
         tallest = min(TALLEST, 3.5 + count / 8)
         room = 72 * np.array([drawing.WIDTH, tallest]) - 2 * margin
         scale = min((room[k] / spans[k] for k in (0, 1) if spans[k]), default=1.0)
@@ -150,6 +152,8 @@ class _Sheet:
             box = {"boxstyle": "square,pad=0.05", "facecolor": "white", "alpha": 0.75, "lw": 0}
             looks: Any = {"ha": "center", "va": "center", "fontsize": self._font, "bbox": box}
             middles = name_places(self._dots, self._sizes, dot / 2 + 1.5, self._lines)
+            halves = np.minimum(self._sizes[:, 0], 72 * drawing.WIDTH) / 2
+            middles[:, 0] = np.clip(middles[:, 0], halves, 72 * drawing.WIDTH - halves)
             for name, (x, y) in zip(self._names, middles, strict=True):
                 self._axes.text(x, y, name, **looks, **drawing.AS_TEXT)
         if self.keys:

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 
 from pyomo_telenet.plugins.result import Result
-from pyomo_telenet.report.drawing import BLUE, GREEN, RED, empty_plot, new_plot
+from pyomo_telenet.report.drawing import BLUE, GREEN, RED, empty_plot, expect, new_plot
 
 MOST_CELLS = 500  # each way; in a larger matrix a cell stands for several entries
 MOST_OUTLINES = 150
@@ -15,6 +15,7 @@ LEAST_BAND = 0.03  # of the height, for the coupling rows and for the others
 
 def matrix_structure(result: Result) -> Figure:
     """The coupling rows on top, and the blocks down the diagonal."""
+    expect(result, Result)
     program, partition = result._form.program, result._partition
     if not program.matrix.nnz:
         return empty_plot("The model has no rows.")

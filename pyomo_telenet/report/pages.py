@@ -18,7 +18,7 @@ from pyomo_telenet.network.plan import Plan
 from pyomo_telenet.network.summary import CABLE, FIBRES, front_uses, modules_by_end, purchases
 from pyomo_telenet.plugins.result import Result
 from pyomo_telenet.report import charts, maps
-from pyomo_telenet.report.drawing import inline_svg
+from pyomo_telenet.report.drawing import expect, inline_svg
 from pyomo_telenet.report.matrix import matrix_structure
 from pyomo_telenet.report.places import has_map
 
@@ -30,12 +30,11 @@ def write_report(subject: Plan | Result, path: FilePath, network: nx.Graph | Non
 
     A plan that was read from a file needs its `network`.
     """
+    expect(subject, Plan, Result)
     if isinstance(subject, Plan):
         page = _render("plan.html", **_plan_facts(subject, network))
-    elif isinstance(subject, Result):
-        page = _render("result.html", **_result_facts(subject))
     else:
-        raise OptionError(f"A report is of a Plan or a Result, not {subject!r:.60}.")
+        page = _render("result.html", **_result_facts(subject))
     with writing(path, OptionError):
         write_whole(path, page)
 

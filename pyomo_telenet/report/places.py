@@ -31,9 +31,13 @@ def station_places(layout: Layout) -> Vector:
     if len(unknown := np.flatnonzero(np.isnan(places[:, 0]))):
         known = np.flatnonzero(~np.isnan(places[:, 0]))
         nearest = known[np.argsort(_distances(layout)[np.ix_(unknown, known)], axis=1)[:, :3]]
-        turns = 2.4 * np.arange(len(unknown))  # so that two with the same neighbours differ
-        aside = 0.04 * np.ptp(places[known]) * np.column_stack([np.cos(turns), np.sin(turns)])
-        places[unknown] = places[nearest].mean(axis=1) + aside
+        places[unknown] = places[nearest].mean(axis=1)
+    is_covered = np.ones(count, dtype=bool)  # by an earlier station, which would hide it
+    is_covered[np.unique(places, axis=0, return_index=True)[1]] = False
+    turns, size = 2.4 * np.arange(is_covered.sum()), np.ptp(places, axis=0).max()
+    places[is_covered] += (
+        0.25 * size / np.sqrt(count) * np.column_stack([np.sin(turns), np.cos(turns)])
+    )
     return places
 
 

@@ -13,7 +13,7 @@ from tests.support.block_models import correlated_assignment, random_block_model
 from tests.support.paths import SAMPLES
 from tests.support.peers import assert_feasible, highs_optimum
 from tests.support.trees import assert_solved, tree_alone
-from tests.support.workers import OPTIMA, lending_at_once
+from tests.support.workers import OPTIMA, lending_at_once, watching_jobs
 
 ALONE = {"coupling": "assign", "start": "zero", "polish": False, "heuristics": False}
 
@@ -111,8 +111,13 @@ def test_nodes_that_are_out_on_loan_are_saved(path):
     model = correlated_assignment(5, 60)
     options = {"coupling": "assign", "heuristics": False, "checkpoint": path}
     with tree_alone():
-        with lending_at_once():
-            tn.solve(model, branch=True, workers=2, callback=after_nodes(25), **options)
+        with lending_at_once(), watching_jobs() as jobs:
+
+            def has_lent(_):
+                return [name for _, name in jobs].count("search") == 3
+
+            first = tn.solve(model, branch=True, workers=2, callback=has_lent, **options)
+        assert first.stop_reason == "callback"
         assert_solved(model, OPTIMA[5, 60], **options)
 
 

@@ -129,8 +129,7 @@ def test_bad_input_exits_2_before_any_work(telenet, arguments, message):
     ],
 )
 def test_check_exits_1_and_names_the_fault(telenet, table, change, message):
-    telenet("plan", RING, "--output", "plan.json")
-    plan = json.loads(Path("plan.json").read_text(encoding="utf-8"))
+    plan = json.loads((SAMPLES / "plan-1.json").read_text(encoding="utf-8"))
     (plan if table is None else plan[table][0]).update(change)
     assert message in telenet("check", RING, save_json(Path("plan.json"), plan), code=1)
 

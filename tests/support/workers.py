@@ -1,6 +1,7 @@
 """Make small models use workers, and watch the processes."""
 
 import math
+import time
 from contextlib import contextmanager
 
 import psutil
@@ -14,32 +15,43 @@ from pyomo_telenet.workers.worker import Worker
 OPTIMA = {(3, 25): 1668, (4, 50): 3328, (5, 60): 3852}
 
 
+def _until_all_are_idle(crew):
+    deadline = time.monotonic() + 100
+    while crew is not None and len(crew.idle()) < len(crew.workers):
+        assert time.monotonic() < deadline
+        crew.wait(0.02)
+
+
 @contextmanager
 def sending_every_block():
+    """And only once every worker has started, however slow the machine."""
+    expect = placement.Solvers.expect
+
+    def expect_and_wait(solvers, blocks):
+        expect(solvers, blocks)
+        _until_all_are_idle(solvers.crew)
+
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(placement, "ROUND_TRIPS", 0)
         patch.setattr(placement, "PACKING_SECONDS", 0)
+        patch.setattr(placement.Solvers, "expect", expect_and_wait)
         yield
 
 
 @contextmanager
 def lending_at_once():
-    """The blocks stay at home, and no node is searched until a worker could have some."""
+    """The blocks stay at home, and the workers get a short errand during every step."""
     tend = errands.Errands.tend
 
-    def wait_and_tend(self, *arguments):
-        tend(self, *arguments)
-        while not any(each.holds(self._scout) for each in self._crew.idle()) and not any(
-            errand.seconds for errand in self._jobs.values()
-        ):
-            self._crew.wait(0.02)
-            tend(self, *arguments)
+    def wait_and_tend(self, tree=None, _=0.0):
+        _until_all_are_idle(self._crew)
+        tend(self, tree)
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(placement, "ROUND_TRIPS", math.inf)
         patch.setattr(placement, "QUIET_CALLS", 0)
-        patch.setattr(errands, "FIRST_AT", 0)
-        patch.setattr(errands, "LEAST_NODES", 0)
+        for name, value in {"FIRST_AT": 0, "LEAST_NODES": 0, "MOST_SECONDS": 0.003}.items():
+            patch.setattr(errands, name, value)
         patch.setattr(errands.Errands, "tend", wait_and_tend)
         yield
 

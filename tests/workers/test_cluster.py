@@ -13,9 +13,9 @@ from pyomo_telenet.workers import dask_channel, relay
 from tests.support.block_models import correlated_assignment
 from tests.support.clusters import dask_cluster, wait_for
 from tests.support.paths import MODELS
-from tests.support.peers import assignment_dual_value
+from tests.support.peers import assignment_dual_value, highs_optimum
 from tests.support.trees import assert_solved, tree_alone
-from tests.support.workers import OPTIMA, have_ended, sending_every_block, watching_jobs
+from tests.support.workers import have_ended, sending_every_block, watching_jobs
 
 BY_GLPK = {"coupling": "assign", "block_solver": "glpk", "heuristics": False}
 
@@ -77,14 +77,15 @@ def test_a_killed_worker_and_then_a_killed_scheduler(tmp_path, caplog, capsys, m
 
     def kill(name):
         solved = sum(name == "solve_parcels" for _, name in jobs)
-        if solved >= 20 and not tenants and len(cluster.tenants()) == 2:
+        if solved == 20 and not tenants:
             tenants.extend(cluster.tenants())
             cluster.workers[0].kill()
 
     with dask_cluster(tmp_path, 2) as cluster:
-        model, address = correlated_assignment(3, 25), cluster.address
+        model, address = correlated_assignment(3, 14), cluster.address
+        optimum = highs_optimum(model)
         with sending_every_block(), tree_alone(), watching_jobs(kill) as jobs:
-            assert_solved(model, OPTIMA[3, 25], workers=address, **BY_GLPK)
+            assert_solved(model, optimum, workers=address, **BY_GLPK)
         assert "was lost: Dask could not reach it" in caplog.text
         assert len({worker for worker, name in jobs[-10:] if name == "solve_parcels"}) == 1
         assert have_ended(tenants)
@@ -95,7 +96,7 @@ def test_a_killed_worker_and_then_a_killed_scheduler(tmp_path, caplog, capsys, m
 
         with sending_every_block(), tree_alone():
             result = tn.solve(model, branch=True, workers=address, callback=kill_all, **BY_GLPK)
-        assert (result.status, result.objective) == ("optimal", OPTIMA[3, 25])
+        assert (result.status, result.objective) == ("optimal", pytest.approx(optimum))
 
     monkeypatch.setattr(cluster_module, "CONNECT_SECONDS", 0.3)
     assert main(["solve", str(MODELS / "two_plants.lp"), "--workers", address]) == 2

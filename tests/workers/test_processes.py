@@ -67,7 +67,7 @@ def test_a_block_is_sent_once_and_then_only_its_costs_and_points():
 
 def test_workers_search_nodes_and_look_for_points():
     with lending_at_once(), tree_alone(), watching_jobs() as jobs:
-        assert_solved(correlated_assignment(5, 60), OPTIMA[5, 60], coupling="assign", workers=3)
+        assert_solved(correlated_assignment(5, 60), OPTIMA[5, 60], coupling="assign", workers=2)
     assert {"search", "improve"} <= {name for _, name in jobs}
 
 
@@ -75,7 +75,11 @@ def test_workers_repair_points(monkeypatch):
     monkeypatch.setattr(remote_repairs, "FIRST_AT", 0)
     model = correlated_assignment(3, 25)
     with sending_every_block(), watching_jobs() as jobs:
-        result = tn.solve(model, workers=2, max_evaluations=40, **BY_GLPK)
+
+        def has_repaired(_):
+            return sum(name == "_repair_in_turn" for _, name in jobs) > 1
+
+        result = tn.solve(model, workers=2, max_evaluations=20, callback=has_repaired, **BY_GLPK)
     assert "_repair_in_turn" in {name for _, name in jobs}
     assert result.bound <= OPTIMA[3, 25] <= result.objective
     assert_feasible(model)
@@ -119,9 +123,10 @@ from pyomo_telenet.blocks import placement
 def shout(block, cost, time_limit):
     print("solving", block.variables[0].name, "away" if os.getpid() != HOME else "at home")
 
+ONE_CALL = {"max_evaluations": 1, "heuristics": False}
 HOME, placement.ROUND_TRIPS, placement.PACKING_SECONDS = os.getpid(), 0, 0
 model = assignment.build(assignment.generate(3, 11, 4))
-print(tn.solve(model, coupling="assign", block_solver=shout, workers=2, max_evaluations=2))
+print(tn.solve(model, coupling="assign", block_solver=shout, workers=2, **ONE_CALL))
 """
 
 

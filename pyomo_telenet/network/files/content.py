@@ -81,7 +81,13 @@ def content_of(graph: nx.Graph) -> Content:
     own = {key for data in (*nodes.values(), *graph.edges.values()) for key in data} - _ATTRIBUTES
     if own:
         logger.warning("The tables leave out the attributes %s.", ", ".join(sorted(map(repr, own))))
-    return {"format": FORMAT, "name": layout.name, "fibre_weight": layout.fibre_weight, **tables}
+    mine = {
+        key: value
+        for key, value in graph.graph.items()
+        if isinstance(value, str | int | float) and not str(key).startswith("cost ")
+    }
+    settings = {"format": FORMAT, "name": layout.name, "fibre_weight": layout.fibre_weight}
+    return settings | mine | settings | tables
 
 
 def _equipment(graph: nx.Graph, layout: Layout, faults: list[str]) -> list[Row]:

@@ -6,6 +6,7 @@ import os
 import re
 import secrets
 import shutil
+from collections import deque
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import ExitStack
 from itertools import islice
@@ -29,7 +30,12 @@ def table_files(folder: FilePath) -> dict[str, list[Path]]:
     for file in sorted(Path(folder).iterdir()):
         if file.suffix.lower() in SUFFIXES and not file.name.startswith((".", "~$")):
             found.setdefault(canonical(file.stem), []).append(file)
-    return found
+    # A file of notes beside a table's CSV file is no second table.
+    return {name: [file for file in own if _is_csv(file)] or own for name, own in found.items()}
+
+
+def _is_csv(file: Path) -> bool:
+    return file.suffix.lower() == ".csv"
 
 
 def read_grids(
@@ -64,7 +70,7 @@ def _grid(file: Path, header: Collection[str]) -> Grid:
     def fit(separator: str) -> tuple[int, int]:
         """A header of one column fits any separator, so the rows must not be wider."""
         try:
-            lines = list(islice(_lines(file, text[:200_000], separator, False), HEADER_WITHIN))
+            lines = list(islice(_lines(file, text[:200_000], separator), HEADER_WITHIN))
         except NetworkError:
             return 0, 0
         score, first = best_header(lines, header)
@@ -72,22 +78,23 @@ def _grid(file: Path, header: Collection[str]) -> Grid:
 
     declared = re.match(r'"?sep=(.)"?[\r\n]', text)
     separator = declared[1] if declared and declared[1] in SEPARATORS else max(SEPARATORS, key=fit)
-    lines = islice(_lines(file, text, separator, True), MOST_ROWS_OF_ANY + 2 * HEADER_WITHIN)
-    return Grid(file.name, list(lines), separator)
+    lines = list(islice(_lines(file, text, separator), MOST_ROWS_OF_ANY + 2 * HEADER_WITHIN))
+    if any(cell and ("\n" in cell or "\r" in cell) for _, cells in lines for cell in cells):
+        deque(_lines(file, text, separator, is_strict=True), 0)  # a lost quote swallows rows
+    return Grid(file.name, lines, separator)
 
 
-def _lines(file: Path, text: str, separator: str, is_whole: bool) -> Iterator[Line]:
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
-    number, row = 0, list[str]()
+def _lines(file: Path, text: str, separator: str, *, is_strict: bool = False) -> Iterator[Line]:
+    source = io.StringIO(text, newline="")
+    reader = csv.reader(source, delimiter=separator, skipinitialspace=True, strict=is_strict)
+    number = 0
     try:
         for number, row in enumerate(reader, 1):
             if any(cells := [_value(cell) for cell in row]):
                 yield number, cells
     except csv.Error as cause:
-        raise NetworkError(f"{file}, row {number + 1}: it is no CSV: {cause}.") from None
-    last = row[-1] if row else ""
-    if is_whole and last and text.endswith('"' + last.replace('"', '""')) and last[-1] in "\r\n":
-        raise NetworkError(f"{file}, row {number}: a quote is opened and never closed.")
+        fault = "a quote is opened and never closed" if is_strict else f"it is no CSV: {cause}"
+        raise NetworkError(f"{file}, row {number + 1}: {fault}.") from None
 
 
 def _value(cell: str) -> str | None:
@@ -110,7 +117,7 @@ def write_folder(folder: FilePath, tables: Mapping[str, list[list[Any]]]) -> Non
 
 
 def _write_files(folder: Path, tables: Mapping[str, list[list[Any]]]) -> None:
-    present = table_files(folder)
+    present = {name: own for name, own in table_files(folder).items() if _is_csv(own[0])}
     with ExitStack() as stack:
         for name, lines in tables.items():
             text = io.StringIO()
@@ -124,4 +131,6 @@ def _write_files(folder: Path, tables: Mapping[str, list[list[Any]]]) -> None:
 
 
 def _cell(value: Any) -> Any:
+    if isinstance(value, bool):
+        return str(value).lower()
     return f"'{value}" if isinstance(value, str) and needs_guard(value) else value

@@ -12,6 +12,19 @@ from pyomo_telenet.network.files.numbers import plain_number
 Row = dict[str, Any]
 
 
+class Text(str):
+    """Its file says that it is no number, by quotes or by the kind of its cell."""
+
+
+class Padded(int):
+    """A number whose format shows it as `007`."""
+
+    width: int
+
+    def __str__(self) -> str:
+        return f"{int(self):0{self.width}}"
+
+
 class Draft(NamedTuple):
     label: str  # in messages: the table's name, or its file's
     rows: list[tuple[int, Any]]  # each with the number that its author sees
@@ -24,6 +37,7 @@ class Findings:
 
     def __init__(self) -> None:
         self.faults: list[str] = []
+        self.guesses: list[str] = []
         self.unknown: dict[str, None] = {}
 
 
@@ -71,7 +85,7 @@ def checked_row(
     place: str,
     findings: Findings,
 ) -> Checked:
-    given = {name: _typed(row[key], columns[name], to_number) for key, name in known.items()}
+    given = {name: typed(row[key], columns[name], to_number) for key, name in known.items()}
     place += _identity(given) if place else ""
     parsed = parse_row(columns, given, findings.faults, f"{place}: " if place else "")
     values = {name: value for name, value in parsed.items() if given.get(name) is not None}
@@ -106,22 +120,32 @@ def match_names(
     return known, rest
 
 
-def _typed(value: Any, column: Column, to_number: Callable[[str], Any] | None) -> Any:
+def typed(value: Any, column: Column, to_number: Callable[[str], Any] | None) -> Any:
     if isinstance(value, list):
-        return [_typed(each, column, to_number) for each in value]
+        return [typed(each, column, to_number) for each in value]
     if isinstance(value, str):
         if column.is_number and to_number is not None:
-            return to_number(value)
-        return column.spelling(unicodedata.normalize("NFC", value))
-    if to_number is not None and not column.is_number and isinstance(value, int | float):
-        return str(value).removesuffix(".0")  # a sheet has taken a name for a number
-    return value
+            return to_number(str(value))
+        return column.spelling(unicodedata.normalize("NFC", str(value)))
+    if to_number is None or not isinstance(value, int | float):
+        return value
+    if column.is_count and isinstance(value, float):
+        return float(f"{value:.15g}")  # as a spreadsheet shows 1.1 * 50
+    return value if column.is_number else str(value).removesuffix(".0")  # a name, such as 12
 
 
 def _own_kind(value: Any) -> Any:
     """In a column of the user's own, text is a number only if that is written the same way."""
-    number = plain_number(value) if isinstance(value, str) else value
-    return number if str(number) == value else value
+    if isinstance(value, list):
+        return list(map(_own_kind, value))
+    if isinstance(value, dict):
+        return {key: _own_kind(each) for key, each in value.items()}
+    if isinstance(value, Text | Padded):
+        return str(value)
+    if not isinstance(value, str):
+        return value
+    own = {"true": True, "false": False}.get(value, plain_number(value))
+    return own if str(own).lower() == value.replace(".0e", "e") else value
 
 
 def _identity(row: Row) -> str:

@@ -33,8 +33,13 @@ def read_graphml(path: FilePath) -> nx.Graph:
     settings = {key: value for key, value in found.graph.items() if not key.endswith("_default")}
     graph = nx.Graph()
     graph.graph.update(_composed(settings))
-    graph.add_nodes_from((_text(node), _composed(data)) for node, data in found.nodes(data=True))
-    graph.add_edges_from((_text(a), _text(b), _composed(data)) for a, b, data in found.edges.data())
+    of_nodes, of_edges = (_defaults(found, kind) for kind in ("node", "edge"))
+    graph.add_nodes_from(
+        (_text(node), _composed(of_nodes | data)) for node, data in found.nodes.data()
+    )
+    graph.add_edges_from(
+        (_text(a), _text(b), _composed(of_edges | data)) for a, b, data in found.edges.data()
+    )
     try:
         layout_of(graph)
     except NetworkError as fault:
@@ -53,6 +58,10 @@ def write_graphml(graph: nx.Graph, path: FilePath) -> None:
         raise NetworkError(f"{path}: GraphML holds only text and numbers: {cause}") from None
     with replacing(path) as file:
         file.write(packed.getvalue().replace(b"\r", b"&#13;"))
+
+
+def _defaults(graph: nx.Graph, kind: str) -> dict[str, Any]:
+    return {key: own for key, own in graph.graph.get(f"{kind}_default", {}).items() if own != ""}
 
 
 def _text(value: Any) -> Any:

@@ -5,13 +5,13 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
-from pyomo_telenet.network.cells import Column
-from pyomo_telenet.network.files.drafts import Draft, Findings, canonical
-from pyomo_telenet.network.files.numbers import decimal_marks, local_number
+from pyomo_telenet.network.cells import Column, optional, parse_row, text
+from pyomo_telenet.network.files.drafts import Draft, Findings, canonical, typed
+from pyomo_telenet.network.files.numbers import decimal_marks, is_either, local_number
 
 HEADER_WITHIN = 30  # rows that are not empty
 MOST_COLUMNS = 500
-KEY_AND_VALUE = "key", "value"
+KEY_AND_VALUE = dict.fromkeys(["key", "value"], optional(text))
 
 # A row's number, and its cells. An empty cell is None, and no row has only those.
 Line = tuple[int, Sequence[Any]]
@@ -39,34 +39,44 @@ def drafts_of(
     """The table `keyed` has a row for each column of a single record, which is its draft."""
     drafts = {}
     for name, grid in grids.items():
-        draft = _draft(grid, KEY_AND_VALUE if name == keyed else tables[name], findings)
+        if not grid.lines and name != keyed:
+            findings.faults.append(f"{grid.label}: it is empty. It needs at least a header.")
+        columns = KEY_AND_VALUE if name == keyed else tables[name]
+        draft = _draft(grid, columns, findings) if grid.lines else Draft(grid.label, [])
         drafts[name] = _as_record(draft, findings) if name == keyed else draft
     marks = {name: decimal_marks(_numerals(drafts[name], tables[name])) for name in drafts}
     for name, grid in grids.items():
         alike = [marks[other] for other in grids if grids[other].separator == grid.separator]
         known, usual = marks[name] or set().union(*alike), "." * (grid.separator == ",")
-        drafts[name] = drafts[name]._replace(
-            to_number=partial(local_number, marks=known, usual=usual)
-        )
+        to_number = partial(local_number, marks=known, usual=usual)
+        drafts[name] = drafts[name]._replace(to_number=to_number)
+        is_borrowed = not marks[name] and len(known) == 1 and known != {usual}
+        if is_borrowed and (
+            numeral := next(filter(is_either, _numerals(drafts[name], tables[name])), "")
+        ):
+            findings.guesses.append(
+                f"{grid.label}: {numeral} is read as {to_number(numeral)}, since the decimal mark in "
+                f"the other tables is {min(known)!r}."
+            )
     return drafts
 
 
-def _draft(grid: Grid, wanted: Collection[str], findings: Findings) -> Draft:
-    if not grid.lines:
-        return Draft(grid.label, [])
-    first = best_header(grid.lines, wanted)[1]
+def _draft(grid: Grid, columns: Columns, findings: Findings) -> Draft:
+    first = best_header(grid.lines, columns)[1]
     number, header = grid.lines[first]
-    names = {place: str(cell) for place, cell in enumerate(header) if cell is not None}
-    if len(names) > MOST_COLUMNS:
+    if len(header) - header.count(None) > MOST_COLUMNS:
         findings.faults.append(f"{grid.label}: it has more than {MOST_COLUMNS} columns.")
         return Draft(grid.label, [])
-    for name, count in Counter(names.values()).items():
-        if count > 1 and canonical(name) in wanted:
-            findings.faults.append(f"{grid.label}, row {number}: {name!r} is given twice.")
-    rows, empty = [], dict.fromkeys(names.values())
-    for line, cells in grid.lines[first + 1 :]:
+    names = _names(header, columns)
+    for line, _ in [own for own in grid.lines[:first] if _is_data(own[1], names, columns)][:1]:
+        findings.faults.append(
+            f"{grid.label}, row {line}: it is above the header, in row {number}."
+        )
+    body, rows, empty = grid.lines[first + 1 :], [], dict.fromkeys(names.values())
+    width = max(len(header), min((len(cells) for _, cells in body), default=0))
+    for line, cells in body:
         filled = {place: cell for place, cell in enumerate(cells) if cell is not None}
-        if grid.separator and max(filled) >= len(header):
+        if grid.separator and (max(filled) >= len(header) or len(cells) > width):
             findings.faults.append(
                 f"{grid.label}, row {line}: it has more cells than the header. "
                 f"A name or a number with {grid.separator!r} in it needs quotes."
@@ -79,12 +89,36 @@ def _draft(grid: Grid, wanted: Collection[str], findings: Findings) -> Draft:
     return Draft(grid.label, rows, header=(number, list(empty)))
 
 
+def _names(header: Sequence[Any], columns: Columns) -> dict[int, str]:
+    """By place, and all different. A second `x` stays a spelling of `x`, which is a fault."""
+    names, counts = {}, Counter[str]()
+    for place, name in [
+        (place, str(cell)) for place, cell in enumerate(header) if cell is not None
+    ]:
+        earlier, counts[name] = counts[name], counts[name] + 1
+        mark = " " * earlier if canonical(name) in columns else f" ({earlier + 1})"
+        names[place] = name + (mark if earlier else "")
+    return names
+
+
+def _is_data(cells: Sequence[Any], names: Mapping[int, str], columns: Columns) -> bool:
+    """As when a sheet has been sorted with its header. No title fills the required columns."""
+    row = {canonical(name): cells[place] for place, name in names.items() if place < len(cells)}
+    required = {name: column for name, column in columns.items() if column.is_required}
+    to_number = partial(local_number, marks={"."})
+    typed_row = {name: typed(row.get(name), own, to_number) for name, own in required.items()}
+    parse_row(required, typed_row, faults := list[str]())
+    return len(required) > 1 and not faults
+
+
 def _as_record(draft: Draft, findings: Findings) -> Draft:
     names = {canonical(name): name for name in draft.header[1]} if draft.header else {}
     record: dict[str, Any] = {}
     if draft.header and not names.keys() >= {*KEY_AND_VALUE}:
         findings.faults.append(f"{draft.label}: it needs the columns 'key' and 'value'.")
         return Draft(draft.label, [(0, record)])
+    others = [name for own, name in names.items() if own not in KEY_AND_VALUE]
+    findings.unknown |= dict.fromkeys(f"column {name!r:.80} of {draft.label}" for name in others)
     for number, row in draft.rows:
         if (key := row[names["key"]]) is not None:
             if str(key) in record:
@@ -105,6 +139,6 @@ def grid_rows(rows: Sequence[Mapping[str, Any]], first: Iterable[str]) -> list[l
     return [names, *([row.get(name) for name in names] for row in rows)]
 
 
-def needs_guard(text: str) -> bool:
+def needs_guard(name: str) -> bool:
     """Whether a spreadsheet would run this text, or reading would trim it."""
-    return text.lstrip("'")[:1] in tuple("=+-@") or text.lstrip("'") != text.lstrip("'").strip()
+    return name.lstrip("'")[:1] in tuple("=+-@") or name.lstrip("'") != name.lstrip("'").strip()

@@ -33,6 +33,11 @@ def decimal_marks(texts: Iterable[str]) -> set[str]:
     return marks
 
 
+def is_either(text: str) -> bool:
+    """Whether its mark could be a decimal or a thousands separator."""
+    return bool(_EITHER_WAY.fullmatch(_tidied(text)))
+
+
 def local_number(text: str, marks: set[str], usual: str = "") -> int | float | str | Unreadable:
     """`1,234` needs one of `marks` to decide it. With none, it may have the `usual` mark."""
     if _EITHER_WAY.fullmatch(own := _tidied(text)):

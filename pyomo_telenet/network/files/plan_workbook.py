@@ -91,6 +91,8 @@ def _gathered(table: str, draft: Draft) -> Draft:
     found = ((re.fullmatch(rf"{word}_(\d{{1,9}})", canonical(n)), n) for n in draft.header[1])
     parts = [name for _, name in sorted((int(match[1]), name) for match, name in found if match)]
 
+    key = key if parts or not draft.rows else ""  # so that its absence is reported once
+
     def gathered(row: dict[str, Any]) -> dict[str, Any]:
         own = _without_derived({k: v for k, v in row.items() if k not in parts}, TABLES[table])
         return own | ({key: [row[name] for name in parts if row[name] is not None]} if key else {})

@@ -122,6 +122,8 @@ def _from_grids(path: FilePath) -> Content:
         grids, others = csv_folder.read_grids(path, headers, findings)
     else:
         grids, others = workbook.read_grids(path, headers, findings, NetworkError)
+    if not grids and {"summary", "routes"} <= {*map(canonical, others)}:
+        raise NetworkError(f"{path}: this is a plan, not a network.")
     drafts = drafts_of(grids, {"settings": HEAD, **TABLES}, "settings", findings)
     return validated(path, drafts, others, findings)
 

@@ -1,4 +1,4 @@
-"""Make a network of an SNDlib topology, which has no equipment. docs/formats.md states the rule."""
+"""Make a network of an SNDlib topology, which has no equipment. The manual states the rule."""
 
 import math
 import statistics

@@ -53,7 +53,7 @@ def read_sections(path: FilePath) -> dict[str, list[Entry]]:
                 f"{path}: it has more than the limit of {MOST_ROWS_OF_ANY:,} entries."
             )
     if not (sections["NODES"] or faults):
-        faults.append("it has no nodes, so it is no SNDlib network.")
+        faults.append("it has no nodes, so it is no SNDlib network. GraphML must end in .graphml.")
     if faults:
         raise NetworkError(fault_list(path, faults))
     return sections

@@ -48,10 +48,14 @@ def validated(
     findings.faults += _faults_between_rows(tables)
     if findings.faults:
         raise NetworkError(fault_list(path, findings.faults))
+    for guess in findings.guesses:
+        logger.warning("%s: %s", path, guess)
     if unknown := list(findings.unknown):
         more = [f"and {len(unknown) - MOST_UNKNOWN} more"] * (len(unknown) > MOST_UNKNOWN)
         logger.warning(
-            "%s: ignoring the unknown %s.", path, ", ".join(unknown[:MOST_UNKNOWN] + more)
+            "%s: these are unknown, and play no part in a plan: %s.",
+            path,
+            ", ".join(unknown[:MOST_UNKNOWN] + more),
         )
     _warn_of_idle_stations(path, tables)
     return content | {name: [row.values | row.others for row in tables[name]] for name in TABLES}

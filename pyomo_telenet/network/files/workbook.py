@@ -15,7 +15,7 @@ from pyomo_telenet.common.files import replacing
 from pyomo_telenet.common.importing import require
 from pyomo_telenet.common.safe_xml import check_xml
 from pyomo_telenet.network.cells import Unreadable
-from pyomo_telenet.network.files.drafts import Findings, canonical
+from pyomo_telenet.network.files.drafts import Findings, Padded, Text, canonical
 from pyomo_telenet.network.files.grids import Grid, Line, needs_guard
 from pyomo_telenet.network.files.sizes import MOST_CELLS, MOST_ROWS_OF_ANY, MOST_XML_BYTES
 
@@ -29,15 +29,6 @@ _UNSAVED = Unreadable(
 )
 
 Error = type[TelenetError]
-
-
-class _Padded(int):
-    """A number whose format shows it as `007`."""
-
-    width: int
-
-    def __str__(self) -> str:
-        return f"{int(self):0{self.width}}"
 
 
 def require_excel() -> None:
@@ -123,6 +114,7 @@ def _lines(sheet: Any, with_formulas: Any) -> Iterator[Line]:
     for each in sheet, with_formulas:
         each.reset_dimensions()  # the size that a sheet declares is often wrong
     formulas, count = enumerate(with_formulas.iter_rows(), 1), 0
+    merges, merged = _merges(sheet), dict[int, tuple[int, Any]]()
     for number, row in enumerate(sheet.iter_rows(), 1):
         if number > EXCEL_ROWS or (count := count + len(row)) > 4 * MOST_CELLS:
             raise _too_large(sheet.title)
@@ -132,8 +124,26 @@ def _lines(sheet: Any, with_formulas: Any) -> Iterator[Line]:
             for place, (cell, own) in enumerate(zip(row, written, strict=True)):
                 if own.data_type == "f" and cell.value is None and cell.data_type == "n":
                     cells[place] = _UNSAVED
+        for place, last in merges.get(number, ()):
+            merged[place] = last, cells[place] if place < len(cells) else None
         if cells.count(None) < len(cells):
+            for place, value in [(k, own) for k, (last, own) in merged.items() if number <= last]:
+                cells += [None] * (place + 1 - len(cells))
+                cells[place] = value
             yield number, cells
+
+
+def _merges(sheet: Any) -> dict[int, list[tuple[int, int]]]:
+    """Cells merged downwards, by their first row: each one's column from 0, and its last row."""
+    from openpyxl.utils import column_index_from_string
+
+    with sheet._get_source() as source:  # a sheet that is streamed has no other way to them
+        found = re.findall(rb'mergeCell ref="([A-Z]{1,2})(\d{1,7}):[A-Z]+(\d{1,7})"', source.read())
+    merges: dict[int, list[tuple[int, int]]] = {}
+    for column, first, last in found:
+        own = column_index_from_string(column.decode()) - 1, int(last)
+        merges.setdefault(int(first), []).append(own)
+    return merges
 
 
 def _value(cell: Any) -> Any:
@@ -142,14 +152,13 @@ def _value(cell: Any) -> Any:
         return Unreadable(f"is the spreadsheet's error {value}")
     if isinstance(value, str):
         value = re.sub(r"_x(00[0-7][0-9A-Fa-f]|FFF[EF])_", lambda m: chr(int(m[1], 16)), value)
-        return (
-            value if cell.style_array.quotePrefix and needs_guard(value) else value.strip() or None
-        )
+        is_guarded = cell.style_array.quotePrefix and needs_guard(value)
+        return Text(value if is_guarded else value.strip()) or None
     if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
         shown = str(value).removesuffix(" 00:00:00")
         return Unreadable(f"has been turned into the date {shown}. Format it as text", shown)
     if type(value) is int and re.fullmatch("00+", cell.number_format or ""):
-        value = _Padded(value)
+        value = Padded(value)
         value.width = len(cell.number_format)
     return value
 

@@ -87,6 +87,4 @@ def _plain(value: Any) -> Any:
         return value.shown
     if isinstance(value, str):
         return value.encode(errors="replace").decode()
-    if isinstance(value, float) and not math.isfinite(value):
-        return str(value)
-    return int(value) if isinstance(value, int) and not isinstance(value, bool) else value
+    return str(value) if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,5 +1,6 @@
 """YAML in which every scalar is text, so that `007` and `NO` stay names."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -8,6 +9,7 @@ import yaml
 from pyomo_telenet.common.decoding import FilePath, read_text
 from pyomo_telenet.common.errors import NetworkError
 from pyomo_telenet.common.files import MOST_DEPTH
+from pyomo_telenet.network.files.drafts import Text
 from pyomo_telenet.network.files.numbers import plain_number
 from pyomo_telenet.network.files.sizes import MOST_CELLS
 
@@ -58,7 +60,8 @@ class _Builder:
         if self._deepest > MOST_DEPTH:
             raise self._error(event, f"it is nested deeper than the limit of {MOST_DEPTH}")
         if isinstance(event, yaml.ScalarEvent):
-            value = None if not event.style and event.value in _NULLS else event.value
+            plain = None if event.value in _NULLS else event.value
+            value = Text(event.value) if event.style else plain
             self._size += len(event.value) // 20
         elif isinstance(event, yaml.SequenceStartEvent):
             value = [self.value(each, depth + 1) for each in self._members()]
@@ -79,8 +82,10 @@ class _Builder:
             key, value = self.value(event, depth), self.value(next(self._events), depth)
             if not isinstance(key, str) or key in own:
                 raise self._error(event, f"the key {key!r:.60} is given twice, or is no text")
-            if key != "<<" or getattr(event, "style", None):
-                own[key] = value
+            if value is None and re.fullmatch(r"[\d.]+", key):
+                raise self._error(event, f"a comma has cut {key} off a number. Write it without")
+            if key != "<<" or isinstance(key, Text):
+                own[str(key)] = value
                 continue
             for base in value if isinstance(value, list) else [value]:
                 if not isinstance(base, dict):

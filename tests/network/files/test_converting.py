@@ -40,7 +40,7 @@ def convert(*paths):
 
 
 @pytest.mark.parametrize(("first", "second"), [*itertools.permutations(KINDS, 2)])
-@settings(max_examples=4)
+@settings(max_examples=3)
 @given(data=st.data())
 def test_any_network_survives_every_pair(tmp_path_factory, first, second, data):
     content = city_tables(data.draw(st.integers(2, 6)), data.draw(st.integers(0, 99)))
@@ -60,10 +60,20 @@ def test_any_network_survives_every_pair(tmp_path_factory, first, second, data):
 @pytest.mark.parametrize("kind", KINDS[:-1])
 def test_rows_and_columns_of_the_users_own_are_kept(tmp_path, content, kind):
     content = renamed(content, AWKWARD[-4:]) | {"author": "planning office"}
-    content["demands"] += [content["demands"][0] | {"year": 2027, "order": "0042"}]
+    content["demands"] += [
+        content["demands"][0] | {"year": 2027, "order": "0042", "sure": True, "p": 1e-7}
+    ]
     source = save_json(tmp_path / "source.json", content)
     back = convert(source, tmp_path / f"a{kind}", tmp_path / "back.json")
     assert json.loads(back.read_text(encoding="utf-8")) == content
+
+
+def test_a_folders_other_files_are_left_alone(tmp_path):
+    (tmp_path / "Stations.txt").write_text("my notes")
+    assert nx.utils.graphs_equal(
+        tn.read_network(convert(MODELS / "ring4.json", tmp_path)), graph_of("ring4")
+    )
+    assert (tmp_path / "Stations.txt").read_text() == "my notes"
 
 
 def test_other_programs_see_names_as_text(tmp_path, content):

@@ -14,6 +14,7 @@ import yaml
 
 import pyomo_telenet as tn
 from tests.support.networks import graph_of
+from tests.support.paths import SAMPLES
 from tests.support.peers import highs_optimum
 from tests.support.planning import graph_from
 from tests.support.sheets import grids_of, renamed, save_csv, save_xlsx
@@ -209,17 +210,48 @@ def test_faults_of_every_kind_come_at_once_with_their_places(tmp_path, grids):
     [
         (b"name,x,y\nCentro,0,5,1,5\n", r"row 2: it has more cells than the header"),
         (b'name,x,y\n"Centro,0,0\nTijuca,1,1\n', "row 2: a quote is opened and never closed"),
+        (b'name,x,y,note\nCentro,0,0,"new\nTijuca,1,1,"old"', "row 2: a quote is opened"),
+        (b"name,x,y\nCentro,0,5,\nTijuca,1,1\n", "row 2: it has more cells than the header"),
+        (b"", "it is empty"),
+        (b"name,x,x\nCentro,1,2\n", "'x' is given twice"),
         (b"name,x,X\nCentro,1,2\n", "'x' is given twice"),
         (b"station,x,y\nCentro,1,2\n", "row 1: the column 'name' is missing"),
         (b"name\n\xcc\xee\xf1\xea\xe2\xe0\n", "line 2.*not Windows-1252 either"),
         ("name\nMéier\n".encode() + b"S\xe3o\n", "line 3.*not UTF-8, though the rest is"),
     ],
-    ids=range(6),
+    ids=range(10),
 )
 def test_a_broken_csv_file(tmp_path, grids, data, message):
     (save_csv(tmp_path / "net", grids) / "stations.csv").write_bytes(data)
     with pytest.raises(tn.NetworkError, match=rf"stations\.csv.*{message}"):
         tn.read_network(tmp_path / "net")
+
+
+def test_a_sheet_that_was_sorted_with_its_header(tmp_path, grids):
+    grids["demands"].sort(key=lambda line: line[0].lower())
+    with pytest.raises(tn.NetworkError, match="demands, row 1: it is above the header, in row 3"):
+        tn.read_network(save_xlsx(tmp_path / "net.xlsx", grids))
+
+
+def test_merged_cells_and_a_formulas_rounding(tmp_path, grids):
+    grids["demands"][1][2] = 27.00000000000001
+    book = openpyxl.load_workbook(path := save_xlsx(tmp_path / "net.xlsx", grids))
+    book["ducts"].merge_cells("G2:G5")
+    book.save(path)
+    assert_same(path)
+
+
+def test_a_mark_that_another_table_decides_is_pointed_out(tmp_path, grids, caplog):
+    grids["ducts"][1][5] = "134.000"
+    assert_same(save_csv(tmp_path / "net", grids, delimiter=";"))
+    assert "ducts.csv: 134.000 is read as 134.0" in caplog.text
+
+
+def test_a_comma_in_a_yaml_number(tmp_path):
+    text = (SAMPLES / "network-1.yaml").read_text(encoding="utf-8")
+    (tmp_path / "net.yaml").write_text(text.replace("134", "1,340"), encoding="utf-8")
+    with pytest.raises(tn.NetworkError, match="line 16: a comma has cut 340 off a number"):
+        tn.read_network(tmp_path / "net.yaml")
 
 
 def test_a_total_below_the_stations_is_pointed_out(tmp_path, grids, caplog):

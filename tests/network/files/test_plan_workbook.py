@@ -62,6 +62,7 @@ def test_the_load_and_spare_of_each_front(tmp_path, content):
     [
         ("summary", "C1", "a note", 0, "is a valid plan"),
         ("modules", "D2", 0, 1, "holds"),
+        ("modules", "E2", 1, 1, "is 3, not 1"),
         ("modules", "D3", -1, 2, "modules, row 3: 'count' must be"),
         ("routes", "C1", "sistems", 2, "Did you mean 'systems'"),
     ],
