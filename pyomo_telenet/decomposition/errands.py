@@ -12,9 +12,9 @@ from pyomo_telenet.decomposition.tree.region import Region
 from pyomo_telenet.decomposition.tree.saving import region_state
 from pyomo_telenet.decomposition.tree.search import Tree
 from pyomo_telenet.decomposition.turns import favour
+from pyomo_telenet.workers.crew import SHORT_RUN
 from pyomo_telenet.workers.worker import Job, Resident, Worker
 
-FIRST_AT = 0.5  # seconds; a shorter run would be over before a worker had started
 # An errand takes a share of the run so far, within limits.
 RUN_SHARE, LEAST_SECONDS, MOST_SECONDS = 0.02, 0.2, 2.0
 LAST_MOMENT = 0.15  # before the time limit, so that the last points get home
@@ -55,15 +55,14 @@ class Errands:
     def tend(self, tree: Tree | None = None, busy_seconds: float = 0.0) -> None:
         """Take in what is back, and hand out more. The caller returns after `busy_seconds`."""
         crew, clock = self._crew, self._context.clock
-        if crew is None or clock.elapsed < FIRST_AT:
+        if crew is None or clock.elapsed < SHORT_RUN:
             return
         self.gather()
         usual = min(max(LEAST_SECONDS, RUN_SHARE * clock.elapsed), MOST_SECONDS)
         seconds = min(max(usual, busy_seconds), clock.remaining - LAST_MOMENT)
         solvers = self._context.solvers
         if seconds > 0 and solvers.stay_at_home and not solvers.has_bans:  # a scout knows of none
-            crew.hire(crew.spare)
-            for worker in crew.idle()[: max(0, crew.spare - len(self._jobs))]:
+            for worker in crew.spare_hands(len(self._jobs)):
                 self._hand_out(worker, tree, seconds)
 
     def gather(self) -> None:

@@ -19,6 +19,7 @@ AWAITED_SECONDS = 8.0  # for a worker to start, after which the run goes on with
 MOST_START_SECONDS = 120.0
 LONGEST_PAUSE = 300.0  # before another try at a place where workers fail to start
 MOST_WARNINGS = 5
+SHORT_RUN = 0.5  # seconds: one no longer than this is over before a spare worker has started
 CLOSING_SECONDS = 2.0
 
 
@@ -69,6 +70,11 @@ class Crew:
 
     def idle(self) -> list[Worker]:
         return [each for each in self._workers.values() if each.is_ready and each.job is None]
+
+    def spare_hands(self, busy: int) -> list[Worker]:
+        """The idle workers that may take a job beside the run's own work and so many others."""
+        self.hire(self.spare)
+        return self.idle()[: max(0, self.spare - busy)]
 
     def wait(self, seconds: float = 0.0) -> None:
         """Take in the replies and losses so far. If there are none, wait a while for one."""

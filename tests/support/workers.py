@@ -50,7 +50,7 @@ def lending_at_once():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(placement, "ROUND_TRIPS", math.inf)
         patch.setattr(placement, "QUIET_CALLS", 0)
-        for name, value in {"FIRST_AT": 0, "LEAST_NODES": 0, "MOST_SECONDS": 0.003}.items():
+        for name, value in {"SHORT_RUN": 0, "LEAST_NODES": 0, "MOST_SECONDS": 0.003}.items():
             patch.setattr(errands, name, value)
         patch.setattr(errands.Errands, "tend", wait_and_tend)
         yield

@@ -72,7 +72,7 @@ def test_workers_search_nodes_and_look_for_points():
 
 
 def test_workers_repair_points(monkeypatch):
-    monkeypatch.setattr(remote_repairs, "FIRST_AT", 0)
+    monkeypatch.setattr(remote_repairs, "SHORT_RUN", 0)
     model = correlated_assignment(3, 25)
     with sending_every_block(), watching_jobs() as jobs:
 

@@ -11,11 +11,10 @@ from pyomo_telenet.common.sparse import Changes, changed, changes
 from pyomo_telenet.common.stopping import Clock
 from pyomo_telenet.decomposition.heuristics.repair import repair, repair_seconds
 from pyomo_telenet.decomposition.record import Record
-from pyomo_telenet.workers.crew import Crew
+from pyomo_telenet.workers.crew import SHORT_RUN, Crew
 from pyomo_telenet.workers.serving import CLOCK
 from pyomo_telenet.workers.worker import Job, Resident
 
-FIRST_AT = 0.5  # seconds; a shorter run would be over before a worker had started
 REPAIRS_A_JOB = 3  # about as long as a round at home, which has a walk too
 PATIENCE = 10.0
 
@@ -28,12 +27,10 @@ class RemoteRepairs:
 
     def tend(self, choose_free: Callable[[], Mask], clock: Clock) -> None:
         """Take in what has come back, and hand out neighbourhoods of the best point."""
-        crew = self._crew
         self._collect(0.0)
-        if self._record.point is None or self._clock.elapsed < FIRST_AT:
+        if self._record.point is None or self._clock.elapsed < SHORT_RUN:
             return
-        crew.hire(crew.spare)
-        for worker in crew.idle()[: max(0, crew.spare - len(self._jobs))]:
+        for worker in self._crew.spare_hands(len(self._jobs)):
             free = [np.flatnonzero(choose_free()) for _ in range(REPAIRS_A_JOB)]
             task = _repair_in_turn, self._program, changes(self._record.point), free
             seconds = repair_seconds(clock)

@@ -123,9 +123,7 @@ def _write_files(folder: Path, tables: Mapping[str, list[list[Any]]]) -> None:
             text = io.StringIO()
             csv.writer(text).writerows([_cell(value) for value in line] for line in lines)
             file = stack.enter_context(replacing(present.get(name, [folder / f"{name}.csv"])[0]))
-            file.write(
-                text.getvalue().encode("utf-8-sig")
-            )  # without the mark Excel garbles accents
+            file.write(text.getvalue().encode("utf-8-sig"))  # Excel needs the mark for accents
             file.flush()
             os.fsync(file.fileno())
 

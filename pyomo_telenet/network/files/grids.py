@@ -3,14 +3,15 @@
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import partial
+from itertools import islice
 from typing import Any, NamedTuple
 
 from pyomo_telenet.network.cells import Column, optional, parse_row, text
 from pyomo_telenet.network.files.drafts import Draft, Findings, canonical, typed
 from pyomo_telenet.network.files.numbers import decimal_marks, is_either, local_number
+from pyomo_telenet.network.files.sizes import MOST_CELLS, MOST_COLUMNS
 
 HEADER_WITHIN = 30  # rows that are not empty
-MOST_COLUMNS = 500
 KEY_AND_VALUE = dict.fromkeys(["key", "value"], optional(text))
 
 # A row's number, and its cells. An empty cell is None, and no row has only those.
@@ -50,22 +51,21 @@ def drafts_of(
         known, usual = marks[name] or set().union(*alike), "." * (grid.separator == ",")
         to_number = partial(local_number, marks=known, usual=usual)
         drafts[name] = drafts[name]._replace(to_number=to_number)
-        is_borrowed = not marks[name] and len(known) == 1 and known != {usual}
-        if is_borrowed and (
-            numeral := next(filter(is_either, _numerals(drafts[name], tables[name])), "")
-        ):
-            findings.guesses.append(
-                f"{grid.label}: {numeral} is read as {to_number(numeral)}, since the decimal mark in "
-                f"the other tables is {min(known)!r}."
-            )
+        if not marks[name] and len(known) == 1 and known != {usual}:
+            for numeral in islice(filter(is_either, _numerals(drafts[name], tables[name])), 1):
+                why = f"since the decimal mark in the other tables is {min(known)!r}"
+                guess = f"{grid.label}: {numeral} is read as {to_number(numeral)}, {why}."
+                findings.guesses.append(guess)
     return drafts
 
 
 def _draft(grid: Grid, columns: Columns, findings: Findings) -> Draft:
     first = best_header(grid.lines, columns)[1]
     number, header = grid.lines[first]
-    if len(header) - header.count(None) > MOST_COLUMNS:
-        findings.faults.append(f"{grid.label}: it has more than {MOST_COLUMNS} columns.")
+    count = len(header) - header.count(None)
+    if count > MOST_COLUMNS or count * len(grid.lines) > 2 * MOST_CELLS:
+        limits = f"{MOST_COLUMNS} columns or {MOST_CELLS:,} cells"
+        findings.faults.append(f"{grid.label}: it has more than the limit of {limits}.")
         return Draft(grid.label, [])
     names = _names(header, columns)
     for line, _ in [own for own in grid.lines[:first] if _is_data(own[1], names, columns)][:1]:
@@ -92,9 +92,8 @@ def _draft(grid: Grid, columns: Columns, findings: Findings) -> Draft:
 def _names(header: Sequence[Any], columns: Columns) -> dict[int, str]:
     """By place, and all different. A second `x` stays a spelling of `x`, which is a fault."""
     names, counts = {}, Counter[str]()
-    for place, name in [
-        (place, str(cell)) for place, cell in enumerate(header) if cell is not None
-    ]:
+    given = {place: str(cell) for place, cell in enumerate(header) if cell is not None}
+    for place, name in given.items():
         earlier, counts[name] = counts[name], counts[name] + 1
         mark = " " * earlier if canonical(name) in columns else f" ({earlier + 1})"
         names[place] = name + (mark if earlier else "")

@@ -108,10 +108,8 @@ def from_records(content: Any, path: object, *, is_yaml: bool = False) -> Conten
         if name in drafts or not isinstance(rows, list):
             cause = "is given twice" if name in drafts else "must be a list of rows"
             findings.faults.append(f"the table {name!r} {cause}.")
-        if isinstance(rows, list):
-            drafts[name] = Draft(name, list(enumerate(rows, 1)), to_number)
-        else:
-            drafts[name] = Draft(name, [])
+            rows = []
+        drafts[name] = Draft(name, list(enumerate(rows, 1)), to_number)
     lists = [key for key, value in settings.items() if isinstance(value, list)]
     return validated(path, drafts, lists if len(drafts) <= len(TABLES) else [], findings)
 

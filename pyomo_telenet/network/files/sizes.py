@@ -2,6 +2,7 @@
 
 MOST_ROWS = {"stations": 10_000, "ducts": 50_000, "fronts": 50_000}
 MOST_ROWS_OF_ANY = 300_000
+MOST_COLUMNS = 500
 MOST_CELLS = 1_200_000  # of a file, or the values of a YAML file with its aliases written out
 MOST_XML_BYTES = 96 << 20  # of a GraphML file, or of a workbook once it is unpacked
 

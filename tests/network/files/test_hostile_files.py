@@ -91,6 +91,12 @@ def test_too_many_rows(tmp_path, grids):
         tn.read_network(save_csv(tmp_path / "net", grids))
 
 
+def test_a_wide_header_over_many_short_rows(tmp_path, grids):
+    grids["demands"] = [["from", "to", "systems", *map("c{}".format, range(400))], *[["A"]] * 7000]
+    with pytest.raises(tn.NetworkError, match=r"demands\.csv: it has more than the limit"):
+        tn.read_network(save_csv(tmp_path / "net", grids))
+
+
 def mangled(data, content):
     for _ in range(data.draw(st.integers(1, 3))):
         place = data.draw(st.integers(0, 1000)) * len(content) // 1000
