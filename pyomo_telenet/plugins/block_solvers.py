@@ -3,12 +3,14 @@
 import pickle
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from importlib import import_module
 
 from pyomo_telenet.blocks.choice import BUILT_IN, resident_line, solver_line
 from pyomo_telenet.blocks.dispatch import Outpost
 from pyomo_telenet.blocks.placement import Solvers
 from pyomo_telenet.blocks.solver import Loader
 from pyomo_telenet.common.errors import OptionError, TelenetError
+from pyomo_telenet.common.importing import import_scipy_alone
 from pyomo_telenet.common.stopping import Clock
 from pyomo_telenet.plugins.callable_blocks import function_loader
 from pyomo_telenet.plugins.coupling import SplitModel
@@ -39,7 +41,10 @@ def block_solvers(
         return
     sent = choice if isinstance(choice, str) else Resident(_unpacked, _packed(choice))
     there = resident_line(sent, own_options)
-    with closing(Crew(site, there)) as crew:
+    # In this order, Pyomo does not load the parts of scipy that take longest.
+    imports = [Resident(import_module, "pyomo.environ"), Resident(import_scipy_alone)]
+    welcome = there if isinstance(choice, str) else Resident(list, [*imports, there])
+    with closing(Crew(site, welcome)) as crew:
         yield Solvers(loaders, Outpost(crew, there))
 
 

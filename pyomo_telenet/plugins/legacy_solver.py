@@ -11,6 +11,7 @@ from pyomo.common.collections import Bunch
 from pyomo.contrib.solver.common.base import LegacySolverWrapper
 from pyomo.scripting.solve_config import default_config_block
 
+from pyomo_telenet.common.importing import import_scipy_alone
 from pyomo_telenet.plugins.options import Options, declare_options
 from pyomo_telenet.plugins.parsing import is_missing, options_mapping
 from pyomo_telenet.plugins.solver import LagrangianSolver
@@ -54,6 +55,7 @@ class LegacyLagrangianSolver(LegacySolverWrapper, LagrangianSolver):
 
     def solve(self, model: Any, **keywords: Any) -> Any:
         """Options in `options=`, or as keywords, hold for this call alone."""
+        import_scipy_alone()
         from pyomo_telenet.plugins.legacy_results import legacy_results
         from pyomo_telenet.plugins.solving import run
 

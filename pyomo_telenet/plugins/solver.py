@@ -12,6 +12,7 @@ from pyomo.contrib.solver.common.results import Results, SolutionStatus
 from pyomo.contrib.solver.common.solution_loader import SolutionLoader
 from pyomo.contrib.solver.common.util import NoOptimalSolutionError, NoSolutionError
 
+from pyomo_telenet.common.importing import import_scipy_alone
 from pyomo_telenet.common.version import VERSION
 from pyomo_telenet.plugins.options import NAMES, Options, declare_options
 from pyomo_telenet.plugins.parsing import options_mapping
@@ -45,6 +46,7 @@ class LagrangianSolver(SolverBase):
         return tuple(map(int, VERSION.split(".")))
 
     def solve(self, model: Any, **keywords: Any) -> Results:
+        import_scipy_alone()
         from pyomo_telenet.plugins.solving import run
 
         started = datetime.now(UTC)

@@ -15,7 +15,7 @@ from pyomo_telenet.workers.worker import Event, Resident, Worker
 
 logger = logging.getLogger(__name__)
 
-AWAITED_SECONDS = 8.0  # for a worker to start, after which the run goes on without it
+AWAITED_SECONDS = 8.0  # for a cluster's worker to start, after which the run goes on without it
 MOST_START_SECONDS = 120.0
 LONGEST_PAUSE = 300.0  # before another try at a place where workers fail to start
 MOST_WARNINGS = 5
@@ -50,7 +50,7 @@ class Crew:
     @property
     def has_prospects(self) -> bool:
         """Whether some worker is ready, or should be soon."""
-        lately = time.monotonic() - AWAITED_SECONDS
+        lately = time.monotonic() - (math.inf if self._site.is_local else AWAITED_SECONDS)
         return any(
             worker.is_ready or (worker.began > lately and place in self._site.places)
             for place, worker in self._workers.items()
