@@ -1,9 +1,9 @@
 """Status, bound and point of random block models, held against HiGHS on the whole model."""
 
+import random
+
 import pyomo.environ as pyo
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import pyomo_telenet as tn
 from pyomo_telenet.dual.registry import METHODS
@@ -41,16 +41,15 @@ def check_against_highs(seed, **options):
     return result
 
 
+# Fixed seeds: Hypothesis also draws constants from the source, so its choice would change with it.
 @pytest.mark.parametrize("start", ["zero", "auto"])
 @pytest.mark.parametrize("block_solver", ["auto", "glpk", "highs"])
-@settings(max_examples=40)
-@given(seed=st.integers(0, 10**6), heuristics=st.booleans())
-def test_agrees_with_highs(start, block_solver, seed, heuristics):
-    check_against_highs(seed, start=start, block_solver=block_solver, heuristics=heuristics)
+def test_agrees_with_highs(start, block_solver):
+    for seed in random.Random(start + block_solver).sample(range(10**6), 40):
+        check_against_highs(seed, start=start, block_solver=block_solver, heuristics=seed % 2 == 0)
 
 
 @pytest.mark.parametrize("method", [name for name in METHODS if name != "dilation"])
-@settings(max_examples=30)
-@given(seed=st.integers(0, 10**6), start=st.sampled_from(["zero", "auto"]))
-def test_every_method_agrees_with_highs(method, seed, start):
-    check_against_highs(seed, start=start, method=method)
+def test_every_method_agrees_with_highs(method):
+    for seed in random.Random(method).sample(range(10**6), 30):
+        check_against_highs(seed, start=["zero", "auto"][seed % 2], method=method)
