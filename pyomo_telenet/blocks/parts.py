@@ -44,16 +44,20 @@ def split(program: LinearProgram, parts: Sequence[Part]) -> list[LinearProgram]:
     return blocks
 
 
+def rows_key(block: LinearProgram) -> tuple[bytes, ...]:
+    """The same for blocks that differ only in their costs."""
+    matrix = block.matrix.indptr, block.matrix.indices, block.matrix.data
+    bounds = block.row_lower, block.row_upper, block.lower, block.upper
+    return tuple(part.tobytes() for part in (*matrix, *bounds, block.integer))
+
+
 def representatives(blocks: Sequence[LinearProgram], marks: Sequence[Vector]) -> Indices:
     """For each block, the first that has the same numbers and the same marks on its variables."""
     first: dict[tuple[bytes, ...], int] = {}
-
-    def key(block: LinearProgram, mark: Vector) -> tuple[bytes, ...]:
-        matrix = block.matrix.indptr, block.matrix.indices, block.matrix.data
-        bounds = block.row_lower, block.row_upper, block.lower, block.upper
-        return tuple(part.tobytes() for part in (*matrix, *bounds, block.integer, block.cost, mark))
-
-    keys = map(key, blocks, marks)
+    keys = (
+        (*rows_key(block), block.cost.tobytes(), mark.tobytes())
+        for block, mark in zip(blocks, marks, strict=True)
+    )
     return np.array([first.setdefault(each, k) for k, each in enumerate(keys)], dtype=np.intp)
 
 

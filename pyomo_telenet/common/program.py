@@ -200,6 +200,27 @@ class LinearProgram:
         np.minimum.at(upper, columns, np.where(is_integer, rounded_down, most))
         return lower, upper
 
+    def implied_bounds(self, lower: Vector, upper: Vector) -> tuple[Vector, Vector]:
+        """What each row leaves to a variable while its others are within these bounds."""
+        rows, columns, count = self.entry_rows, self.matrix.indices, self.row_count
+        implied_lower, implied_upper = np.full(len(lower), -np.inf), np.full(len(upper), np.inf)
+        # Write each side of each row as  a . x <= limit.
+        for sign, limit in (1, self.row_upper), (-1, -self.row_lower):
+            kept = np.flatnonzero(np.isfinite(limit)[rows])
+            a, row, column = sign * self.matrix.data[kept], rows[kept], columns[kept]
+            least = a * np.where(a > 0, lower[column], upper[column])
+            endless = np.isinf(least)
+            least[endless] = 0.0
+            others_finite = np.bincount(row, endless, count)[row] == endless
+            others = np.bincount(row, least, count)[row] - least
+            rounding = 1e-12 * np.bincount(row, np.abs(least), count)[row]
+            with np.errstate(over="ignore"):
+                bound = (limit[row] - others + rounding) / a
+            up, down = others_finite & (a > 0), others_finite & (a < 0)
+            np.minimum.at(implied_upper, column[up], bound[up])
+            np.maximum.at(implied_lower, column[down], bound[down])
+        return implied_lower, implied_upper
+
     def presolved(self, lower: Vector, upper: Vector) -> tuple[Self, Indices, Indices, Vector]:
         """Leave out the rows that these bounds cannot break, and the variables that they settle.
 

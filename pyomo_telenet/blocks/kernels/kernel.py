@@ -89,3 +89,22 @@ def reach(row: OneRow) -> tuple[float, float]:
     """The least and the greatest activity that the bounds allow."""
     ends = row.weights * row.lower, row.weights * row.upper
     return float(np.minimum(*ends).sum()), float(np.maximum(*ends).sum())
+
+
+def path_order(count: int, ones: Indices, others: Indices) -> list[list[int]]:
+    """Join nodes into paths by pairs, the first pair first. One that would fork a path is skipped."""
+    neighbours: list[list[int]] = [[] for _ in range(count)]
+    far_end = list(range(count))
+    for one, other in zip(ones.tolist(), others.tolist(), strict=True):
+        if len(neighbours[one]) < 2 > len(neighbours[other]) and other not in (one, far_end[one]):
+            neighbours[one].append(other)
+            neighbours[other].append(one)
+            first, last = far_end[one], far_end[other]
+            far_end[first], far_end[last] = last, first
+    paths = []
+    for first in range(count):
+        if len(neighbours[first]) < 2 and first <= far_end[first]:
+            paths.append(path := [first, *neighbours[first]])
+            while path[-1] != far_end[first]:
+                path.append(sum(neighbours[path[-1]]) - path[-2])
+    return paths

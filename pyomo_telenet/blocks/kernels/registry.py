@@ -13,6 +13,9 @@ _NAMES = [
     "fixed_charge",
     "continuous_knapsack",
     "paths",
+    "lot_sizing",
+    "thermal.unit",
+    "fixed",
 ]
 KERNELS: list[Kernel] = [resolve_name(f"{__package__}.{name}:KERNEL") for name in _NAMES]
 

@@ -7,7 +7,7 @@ import numpy as np
 from pyomo_telenet.common.arrays import Indices, Mask, Vector
 from pyomo_telenet.common.program import LinearProgram
 
-ROUNDS = 20
+MIN_ROUNDS, MAX_WORK = 20, 1e7  # more rounds, for a long chain of rows, up to so many entries in all
 HUGE = 1e7  # a bound beyond this stands in for a missing one
 LARGEST_USEFUL = 1e9  # a wider box does more harm, through rounding, than a ray
 
@@ -47,8 +47,9 @@ def implied_reach(program: LinearProgram) -> Vector:
 def _filled(
     program: LinearProgram, lower: Vector, upper: Vector, limit: float
 ) -> tuple[Vector, Vector]:
-    for _ in range(ROUNDS if np.isinf(upper - lower).any() else 0):
-        implied_lower, implied_upper = _implied(program, lower, upper)
+    rounds = int(np.clip(MAX_WORK / (2000 + program.matrix.nnz), MIN_ROUNDS, 400))
+    for _ in range(rounds if np.isinf(upper - lower).any() else 0):
+        implied_lower, implied_upper = program.implied_bounds(lower, upper)
         new_lower = np.isinf(lower) & (np.abs(implied_lower) <= limit)
         new_upper = np.isinf(upper) & (np.abs(implied_upper) <= limit)
         if not (new_lower.any() or new_upper.any()):
@@ -60,23 +61,3 @@ def _filled(
 
 def _room(bound: Vector) -> Vector:
     return 1 + 0.1 * np.abs(bound)
-
-
-def _implied(program: LinearProgram, lower: Vector, upper: Vector) -> tuple[Vector, Vector]:
-    entries = program.matrix.tocoo()
-    rows, columns = entries.row, entries.col
-    implied_lower, implied_upper = np.full(len(lower), -np.inf), np.full(len(upper), np.inf)
-    # Write each side of each row as  a . x <= limit.
-    for a, limit in (entries.data, program.row_upper), (-entries.data, -program.row_lower):
-        least = a * np.where(a > 0, lower[columns], upper[columns])
-        endless = np.isinf(least)
-        least[endless] = 0.0
-        others_finite = np.bincount(rows, endless, program.row_count)[rows] == endless
-        others = np.bincount(rows, least, program.row_count)[rows] - least
-        rounding = 1e-12 * np.bincount(rows, np.abs(least), program.row_count)[rows]
-        with np.errstate(over="ignore"):
-            bound = (limit[rows] - others + rounding) / a
-        up, down = others_finite & (a > 0), others_finite & (a < 0)
-        np.minimum.at(implied_upper, columns[up], bound[up])
-        np.maximum.at(implied_lower, columns[down], bound[down])
-    return implied_lower, implied_upper

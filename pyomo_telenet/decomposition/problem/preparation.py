@@ -7,7 +7,7 @@ import numpy as np
 
 from pyomo_telenet.blocks.block_set import Blocks
 from pyomo_telenet.blocks.kernels.registry import Match, match
-from pyomo_telenet.blocks.parts import representatives, split
+from pyomo_telenet.blocks.parts import representatives, rows_key, split
 from pyomo_telenet.common.arrays import Vector
 from pyomo_telenet.common.program import LinearProgram
 from pyomo_telenet.common.stopping import Clock
@@ -65,12 +65,12 @@ def prepare(
         marks = program.transposed @ np.column_stack([weights, weights**2 % 1e-3])
         first_of = representatives(programs, [marks[part.columns] for part in partition.blocks])
 
-    matches: list[Match | None] = []
-    for number, (block, first) in enumerate(zip(programs, first_of, strict=True)):
-        is_late = number >= ALWAYS_MATCHED and clock is not None and clock.is_over()
-        if first < number:
-            matches.append(matches[first])
-        else:
-            matches.append(match(block) if uses_kernels and not is_late else None)
+    matches: list[Match | None] = [None] * len(programs)
+    by_rows: dict[tuple[bytes, ...], Match | None] = {}
+    for number, block in enumerate(programs if uses_kernels else []):
+        is_late = len(by_rows) >= ALWAYS_MATCHED and clock is not None and clock.is_over()
+        if (key := rows_key(block)) not in by_rows and not is_late:
+            by_rows[key] = match(block)
+        matches[number] = by_rows.get(key)
     blocks = Blocks(partition.blocks, programs, matches, first_of)
     return Decomposition(original, program, partition, blocks, uses_kernels, merges_identical)
