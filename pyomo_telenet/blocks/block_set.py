@@ -11,7 +11,7 @@ from pyomo_telenet.blocks.kernels.batches import batches_of
 from pyomo_telenet.blocks.kernels.kernel import Sweep, starts_of
 from pyomo_telenet.blocks.kernels.registry import Match
 from pyomo_telenet.blocks.kernels.timing import KernelTimes
-from pyomo_telenet.blocks.parts import Part, variable_sources
+from pyomo_telenet.blocks.parts import Part, representatives_within, variable_sources
 from pyomo_telenet.blocks.remote.placement import Placement, Solvers
 from pyomo_telenet.blocks.singletons import Singletons
 from pyomo_telenet.blocks.solvers.guard import BlockAnswer
@@ -83,6 +83,9 @@ class BlockSet:
         self._set_representatives(blocks.representative, program.column_count)
         self._has_identical = not self._is_first.all()
         self._batches = batches_of(blocks.matches, self._columns, clock)
+        pairs = zip(blocks.matches, self._columns, strict=True)
+        self._heavy_work = np.array([m.kernel.heavy_work * len(own) if m else 0.0 for m, own in pairs])
+        self.sweep_work = 1e-5 + 2e-8 * program.column_count + float(self._heavy_work.sum())
         self._kernel_times = KernelTimes(self._batches, count)
         self.has_kernel = np.array([found is not None for found in blocks.matches], dtype=bool)
         self._declines = np.where(self.has_kernel, 0, MAX_DECLINES)
@@ -120,7 +123,8 @@ class BlockSet:
         self._lower[:], self._upper[:] = lower, upper
         if self._has_identical:
             before = self.representative
-            self._set_representatives(self._representatives_within_bounds(), len(lower))
+            first_of = representatives_within(self._blocks.parts, self._blocks.representative, lower, upper)
+            self._set_representatives(first_of, len(lower))
             changed |= self.representative != before
         self._time_given[changed], self._has_point[changed] = 0.0, False
         self._declines[changed & self.has_kernel] = 0
@@ -156,7 +160,7 @@ class BlockSet:
 
     def run_kernels(self, sweep: Sweep) -> None:
         """The kernels alone, on the caller's arrays and without any bookkeeping."""
-        self._clock.charge(1e-5 + 2e-8 * len(sweep.cost))
+        self._clock.charge(self.sweep_work)
         for batch in self._batches:
             batch.solve(sweep)
 
@@ -171,6 +175,7 @@ class BlockSet:
         """Clear `due` for the blocks that they solve."""
         wanted = due & (self._declines < MAX_DECLINES)
         left = wanted.copy()
+        self.work += float(self._heavy_work @ wanted)
         self._kernel_times.solve(
             Sweep(cost, self._lower, self._upper, self._point, self._bounds, left)
         )
@@ -205,16 +210,6 @@ class BlockSet:
 
     def _any_by_block(self, ordered: Mask) -> Mask:
         return np.logical_or.reduceat(ordered, self._starts) if len(ordered) else ordered
-
-    def _representatives_within_bounds(self) -> Indices:
-        first: dict[tuple[int, bytes, bytes], int] = {}
-        keys = [
-            (kind, self._lower[columns].tobytes(), self._upper[columns].tobytes())
-            for kind, columns in zip(
-                self._blocks.representative.tolist(), self._columns, strict=True
-            )
-        ]
-        return np.array([first.setdefault(key, k) for k, key in enumerate(keys)], dtype=np.intp)
 
     def _set_representatives(self, representative: Indices, variable_count: int) -> None:
         self.representative, self._is_first = (

@@ -61,6 +61,18 @@ def representatives(blocks: Sequence[LinearProgram], marks: Sequence[Vector]) ->
     return np.array([first.setdefault(each, k) for k, each in enumerate(keys)], dtype=np.intp)
 
 
+def representatives_within(
+    parts: Sequence[Part], representative: Indices, lower: Vector, upper: Vector
+) -> Indices:
+    """Blocks stay identical while their bounds agree."""
+    within, first = representative.copy(), dict[tuple[int, bytes, bytes], int]()
+    for k in np.flatnonzero(np.bincount(representative)[representative] > 1).tolist():
+        columns = parts[k].columns
+        key = int(representative[k]), lower[columns].tobytes(), upper[columns].tobytes()
+        within[k] = first.setdefault(key, k)
+    return within
+
+
 def variable_sources(
     parts: Sequence[Part], representative: Indices, variable_count: int
 ) -> Indices:

@@ -80,8 +80,9 @@ def detect(model: Any) -> list[Candidate]:
     return [_candidate(form, each) for each in _ranked_splits(form, Clock())]
 
 
-def _ranked_splits(form: MatrixForm, clock: Clock) -> list[Scored]:
-    return ranked(_clues(form), clock) if form.rows and form.variables else []
+def _ranked_splits(form: MatrixForm, clock: Clock, *, is_hurried: bool = False) -> list[Scored]:
+    is_empty = not (form.rows and form.variables)
+    return [] if is_empty else ranked(_clues(form), clock, is_hurried=is_hurried)
 
 
 class Choice(NamedTuple):
@@ -92,7 +93,7 @@ class Choice(NamedTuple):
 
 def choose(form: MatrixForm, clock: Clock) -> Choice:
     """The best way to split the model, and a note that says what it is."""
-    found = _ranked_splits(form, clock.allowance(TIME_SHARE * clock.limit))
+    found = _ranked_splits(form, clock.allowance(TIME_SHARE * clock.limit), is_hurried=True)
     if found and found[0].score >= TUNING.useful_score:
         best = _candidate(form, found[0])
         return Choice(best.coupling, best.blocks or [], _note(best))

@@ -43,6 +43,8 @@ class Kernel(NamedTuple):
     weight: float = WEAK
     lifts_bound: bool = False
     load_flips: Callable[[], Flips] | None = None
+    # A heavy kernel takes about this many seconds for a variable, and needs its block whole.
+    heavy_work: float = 0.0
 
 
 def starts_of(arrays: Sequence[Any]) -> Indices:

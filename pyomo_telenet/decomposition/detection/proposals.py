@@ -31,9 +31,11 @@ class Clues(NamedTuple):
 
     def by_row(self, labels: Sequence[Any]) -> list[Any]:
         """Spread a label for each family over its rows."""
-        pairs = zip(self.families, labels, strict=True)
-        label_of = {row: label for family, label in pairs for row in family.rows}
-        return [label_of[row] for row in range(self.program.row_count)]
+        spread: list[Any] = [None] * self.program.row_count
+        for family, label in zip(self.families, labels, strict=True):
+            for row in family.rows:
+                spread[row] = label
+        return spread
 
 
 class Proposal(NamedTuple):

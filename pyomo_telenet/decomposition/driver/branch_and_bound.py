@@ -5,12 +5,14 @@ from collections.abc import Iterator
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
+
 from pyomo_telenet.blocks.solvers.rays import RayFinder
 from pyomo_telenet.common.checkpoint import Checkpoint
 from pyomo_telenet.common.stopping import StopReason
 from pyomo_telenet.decomposition.driver.core_search import CoreSearch
 from pyomo_telenet.decomposition.driver.primal_search import PrimalSearch
-from pyomo_telenet.decomposition.heuristics.heuristic import Workspace
+from pyomo_telenet.decomposition.heuristics.heuristic import Call, Heuristic, Workspace
 from pyomo_telenet.decomposition.heuristics.passes import in_rounds, on_roots
 from pyomo_telenet.decomposition.parallel.coordinator import Coordinator
 from pyomo_telenet.decomposition.relaxation.ascent import Ascent
@@ -30,6 +32,8 @@ class BranchingTuning(NamedTuple):
     # Where nodes are cheap it also ends after some calls: fewer for more multipliers.
     min_root_calls: int = 150
     root_work: int = 100_000  # calls times multipliers
+    # With heavy kernels, column generation takes over: later if its LP has many blocks.
+    calls_before_columns: tuple[int, int] = 25, 120
     head_start: float = 3.0  # seconds at most, for the first dive before the tree begins
     pass_weight: float = 0.7  # of the heuristics that solve LPs
     pass_weight_beside_trees: float = 0.1  # where small trees do their job far quicker
@@ -99,10 +103,13 @@ class BranchAndBound:
         clock, rows = self._context.clock, self._top.subproblem.coupling.row_count
         seconds = min(TUNING.root_seconds, TUNING.root_share * clock.limit)
         calls = max(TUNING.min_root_calls, TUNING.root_work / (rows + 100))
+        if not self._top.is_cheap:
+            has_kernels = self._top.subproblem.decomposition.has_heavy_kernels
+            blocks = len(self._top.subproblem.partition.blocks)
+            calls = np.clip(blocks / 6, *TUNING.calls_before_columns) if has_kernels else math.inf
         for _ in self._ascent.steps:
             yield
-            has_had_calls = self._top.is_cheap and self._bounds.evaluations >= calls
-            if has_had_calls or self._proof.spent > seconds:
+            if self._bounds.evaluations >= calls or self._proof.spent > seconds:
                 break
         if self._ascent.ending in (StopReason.unbounded, StopReason.evaluation_limit):
             self._reason = self._ascent.ending
@@ -112,15 +119,22 @@ class BranchAndBound:
 
     def _add_tree_heuristics(self) -> None:
         heuristics, call = on_roots(self._workspace, self._roots, self._context.clock)
-
-        def is_ready() -> bool:
-            return any(each.applies(call) for each in heuristics)
-
-        def steps() -> Iterator[None]:
-            for has_ended_turn in in_rounds(heuristics, call, is_endless=True):
-                task.fades |= has_ended_turn  # the first dive may be long, but it pays
-                yield
-
         head_start = min(self._proof.spent, TUNING.head_start)
-        task = Task(1.0, steps(), is_ready, progress=self._proof.progress - head_start)
-        self._tasks.append(task)
+        groups = [[each] for each in heuristics if each.is_slow]
+        for group in [*groups, [each for each in heuristics if not each.is_slow]]:
+            self._tasks.append(task := _rounds_of(group, call))
+            task.progress = self._proof.progress - head_start
+
+
+def _rounds_of(heuristics: list[Heuristic], call: Call) -> Task:
+    def is_ready() -> bool:
+        return any(each.applies(call) for each in heuristics)
+
+    def steps() -> Iterator[None]:
+        for has_ended_turn in in_rounds(heuristics, call, is_endless=True):
+            task.fades |= has_ended_turn  # the first dive may be long, but it pays
+            yield
+
+    weight = sum(each.weight for each in heuristics if each.is_slow) or 1.0
+    task = Task(weight, steps(), is_ready)
+    return task

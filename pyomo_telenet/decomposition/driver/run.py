@@ -22,6 +22,7 @@ from pyomo_telenet.decomposition.heuristics.heuristic import Heuristic, Timing, 
 from pyomo_telenet.decomposition.problem.preparation import Decomposition
 from pyomo_telenet.decomposition.relaxation.ascent import Ascent
 from pyomo_telenet.decomposition.relaxation.dual_function import DualFunction
+from pyomo_telenet.decomposition.relaxation.evaluator import Evaluator
 from pyomo_telenet.decomposition.relaxation.primal_recovery import PrimalRecovery
 from pyomo_telenet.decomposition.relaxation.starting import Beginning, begin
 from pyomo_telenet.decomposition.state.context import Context
@@ -87,8 +88,9 @@ def _run(
     if not has_saved_point:
         search.before_the_dual(Timing.START, None)
     is_resumed = bounds.dual_value > -math.inf
-    beginning = Beginning([bounds.multipliers]) if is_resumed else begin(decomposition, context)
-    ascent = Ascent(workspace.function, workspace.recovery, context, beginning.candidates)
+    function, evaluator = workspace.function, Evaluator(workspace.function, workspace.recovery, context)
+    beginning = Beginning([bounds.multipliers]) if is_resumed else begin(function, evaluator, context)
+    ascent = Ascent(function, workspace.recovery, context, beginning)
     if "dual" in checkpoint.parts:
         ascent.restore(checkpoint.parts["dual"])
     checkpoint.follow("dual", ascent.state)

@@ -78,12 +78,14 @@ class Heuristic(ABC):
         weight: called once, it gets this share of the time that its pass has left. In rounds, it
             gets turns in proportion to this.
         patience: rounds end after so many turns each without a notable gain.
+        is_slow: a turn takes a second or so. With `branch`, such a TREE heuristic is timed apart.
     """
 
     name: str
     timing = Timing.QUICK | Timing.FULL
     weight: float = 1.0
     patience: float = 10
+    is_slow = False
 
     def __init__(self, workspace: Workspace) -> None:
         self.workspace, self.random = workspace, workspace.random

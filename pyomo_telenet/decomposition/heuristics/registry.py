@@ -7,6 +7,7 @@ from pyomo_telenet.decomposition.heuristics.heuristic import Heuristic
 # Each is a module of this folder and its class. Those of one timing are called in this order.
 _NAMES = [
     "consensus:Consensus",
+    "fix_and_optimise:FixAndOptimise",
     "lagrangian_dive:LagrangianDive",
     "neighbourhood:TreeNeighbourhood",
     "rounding:Rounding",

@@ -8,6 +8,8 @@ from pyomo_telenet.common.arrays import Mask, Vector
 from pyomo_telenet.common.highs import Ending, Highs
 from pyomo_telenet.common.program import LinearProgram
 from pyomo_telenet.common.stopping import Clock
+from pyomo_telenet.decomposition.problem.partition import partition
+from pyomo_telenet.decomposition.tree.propagation import propagated
 
 
 class SubMipTuning(NamedTuple):
@@ -70,4 +72,39 @@ def solve(
     if part.integer.any() and not part.integer.all() and not program.satisfies_rows(point):
         # Rounding within the integer tolerance broke a big-M row: the LP may still mend it.
         return completed(program, point, clock), is_exhaustive
+    return point, is_exhaustive
+
+
+def solve_reduced(
+    program: LinearProgram, point: Vector, free: Mask, clock: Clock, gap: float, is_feasible: bool
+) -> tuple[Vector | None, bool]:
+    """As `solve`, with every variable fixed that is not `free`, to within an absolute gap.
+
+    A feasible point is the MIP's first, and stays as it is in the parts that have no choice left.
+    """
+    start = program.snap(point)
+    lower, upper = np.where(free, program.lower, start), np.where(free, program.upper, start)
+    part, _, columns, point = program.presolved(lower, upper)
+    domain = part.lower.copy(), part.upper.copy()
+    if not propagated(part, *domain, clock):
+        return None, True
+    part, _, inner, point[columns] = part.presolved(*domain)
+    columns = columns[inner]
+    if is_feasible and len(columns):
+        pieces = partition(part, np.zeros(0, dtype=np.intp)).column_block
+        has_choice = np.isin(pieces, pieces[part.integer])
+        part, _, inner, point[columns] = part.fixed_outside(has_choice, start[columns])
+        columns = columns[inner]
+    if not len(columns):
+        return point, True
+    highs = Highs(part, clock)
+    highs.prefer(_QUICK | {"mip_abs_gap": gap})
+    if is_feasible:
+        highs.suggest(start[columns])
+    is_exhaustive = highs.solve() in (Ending.optimal, Ending.infeasible)
+    if not highs.has_point:
+        return None, is_exhaustive
+    point[columns] = highs.point
+    if not program.satisfies_rows(program.snap(point)) and part.integer.any():
+        return solve_reduced(program, point, free & ~program.integer, clock.wall.allowance(1.0), gap, False)[0], is_exhaustive
     return point, is_exhaustive

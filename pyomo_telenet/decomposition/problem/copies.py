@@ -27,6 +27,8 @@ def split_program(
 
     A copy constraint, or tie, is the coupling row  copy - variable = 0.
     """
+    if not len(groups):
+        return SplitProgram(program, partition(program, coupling), np.zeros(0, dtype=np.intp))
     rows, size = program.row_count, program.column_count
     group_of_row = np.full(rows, -1)
     for number, members in enumerate(groups):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import coo_array
+from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from pyomo_telenet.blocks.parts import Part
@@ -39,21 +39,19 @@ def partition(
     rows, columns = program.row_count, program.column_count
     in_block = program.row_lengths > 0
     in_block[coupling] = False
-    entries = program.matrix.tocoo()
-    kept = in_block[entries.row]
-    tails, heads = [entries.col[kept]], [columns + entries.row[kept]]
-    for group in together:
-        members = columns + group[in_block[group]]
-        tails.append(members[1:])
-        heads.append(members[:-1])
-    edges = np.concatenate(tails), np.concatenate(heads)
-    graph = coo_array((np.ones(len(edges[0])), edges), shape=(columns + rows,) * 2)
+    # Columns are nodes, and so are rows, each with arcs to its columns. So is each group.
+    kept, lengths = np.repeat(in_block, program.row_lengths), program.row_lengths * in_block
+    members = [columns + group[in_block[group]] for group in together]
+    heads = np.concatenate([program.matrix.indices[kept], *members])
+    degrees = np.concatenate([np.zeros(columns + 1, np.intp), lengths, np.array([*map(len, members)], np.intp)])
+    size = len(degrees) - 1
+    graph = csr_array((np.ones(len(heads)), heads, np.cumsum(degrees)), shape=(size, size))
     count, component = connected_components(graph, directed=False)
 
     labels, first, sizes = np.unique(component[:columns], return_index=True, return_counts=True)
     number = np.full(count, -1, dtype=np.intp)
     number[labels[np.lexsort((first, sizes == 1))]] = np.arange(len(labels))
-    row_block, column_block = number[component[columns:]], number[component[:columns]]
+    row_block, column_block = number[component[columns : columns + rows]], number[component[:columns]]
     return from_labels(coupling, row_block, column_block, int((sizes > 1).sum()))
 
 

@@ -1,13 +1,14 @@
 """Everything about a partitioned program that can be known before its first oracle call."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from pyomo_telenet.blocks.block_set import Blocks
 from pyomo_telenet.blocks.kernels.registry import Match, match
-from pyomo_telenet.blocks.parts import representatives, rows_key, split
+from pyomo_telenet.blocks.parts import representatives, representatives_within, rows_key, split
 from pyomo_telenet.common.arrays import Vector
 from pyomo_telenet.common.program import LinearProgram
 from pyomo_telenet.common.stopping import Clock
@@ -15,6 +16,7 @@ from pyomo_telenet.decomposition.problem.implied_bounds import with_implied_boun
 from pyomo_telenet.decomposition.problem.partition import Partition
 
 ALWAYS_MATCHED = 100  # blocks
+MAX_LEFT = 0.1  # of the entries, to general solvers
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +33,32 @@ class Decomposition:
     @property
     def has_only_kernels(self) -> bool:
         return all(self.blocks.matches)
+
+    @cached_property
+    def has_mostly_kernels(self) -> bool:
+        pairs = zip(self.blocks.programs, self.blocks.matches, strict=True)
+        left = sum(block.matrix.nnz for block, found in pairs if found is None)
+        return self.uses_kernels and left <= MAX_LEFT * self.program.matrix.nnz
+
+    @cached_property
+    def has_heavy_kernels(self) -> bool:
+        return any(found and found.kernel.heavy_work for found in self.blocks.matches)
+
+    def narrowed(self, lower: Vector, upper: Vector) -> "Decomposition":
+        """The same blocks and kernels, within narrower bounds."""
+        program, parts = replace(self.program, lower=lower, upper=upper), self.partition.blocks
+        programs = [
+            replace(block, lower=lower[part.columns], upper=upper[part.columns])
+            for block, part in zip(self.blocks.programs, parts, strict=True)
+        ]
+        first_of = representatives_within(parts, self.blocks.representative, lower, upper)
+        blocks = self.blocks._replace(programs=programs, representative=first_of)
+        original = replace(
+            program,
+            lower=np.where(lower > self.program.lower, lower, self.original.lower),
+            upper=np.where(upper < self.program.upper, upper, self.original.upper),
+        )
+        return replace(self, original=original, program=program, blocks=blocks)
 
     def alike(self, program: LinearProgram, partition: Partition) -> "Decomposition":
         """Of another program, on the same terms."""

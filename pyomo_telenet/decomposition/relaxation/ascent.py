@@ -13,6 +13,7 @@ from pyomo_telenet.decomposition.relaxation.dual_function import DualFunction, E
 from pyomo_telenet.decomposition.relaxation.evaluator import Evaluator
 from pyomo_telenet.decomposition.relaxation.master import MasterSolution
 from pyomo_telenet.decomposition.relaxation.primal_recovery import AFFORDABLE_WORK, PrimalRecovery
+from pyomo_telenet.decomposition.relaxation.starting import Beginning
 from pyomo_telenet.decomposition.state.context import Context
 from pyomo_telenet.dual.method import Memory, Peak, Start, Stepper, norm
 
@@ -27,6 +28,7 @@ class AscentTuning(NamedTuple):
     free_work: float = 0.02
     cold_step: float = 0.3  # the first, as a share of the size of typical multipliers
     warm_step: float = 0.005  # as a share of the size of a given start
+    rough_step: float = 0.1
     useful_shrinkage: float = 0.8  # of the gap, for the master's duals to be tried again
 
 
@@ -52,15 +54,16 @@ class Ascent:
         function: DualFunction,
         recovery: PrimalRecovery,
         context: Context,
-        candidates: Sequence[Vector],
+        beginning: Beginning,
     ) -> None:
         settings = self._settings = context.settings
         self._function, self._master = function, recovery.master
         self._bounds, self._clock = context.bounds, context.clock
         self._evaluator = Evaluator(function, recovery, context)
-        self.steps, self.ending = self._steps(candidates), StopReason.stalled
+        self.steps, self.ending = self._steps(beginning.candidates), StopReason.stalled
         # A loose rel_gap is for the gap to a point, which a loose dual might fail to close.
         self._tolerance = min(settings.rel_gap, 1e-6) if settings.heuristics else settings.rel_gap
+        self._first_step = TUNING.rough_step if beginning.is_rough else TUNING.warm_step
         self._test_work = 0.0
         self._memory = Memory()
         self._terms = [self._tolerance, settings.block_time_limit]  # on which the method ends
@@ -211,7 +214,7 @@ class Ascent:
 
     def _start(self, multipliers: Vector) -> Start:
         function = self._function
-        step = TUNING.warm_step * norm(multipliers) or TUNING.cold_step * norm(
+        step = self._first_step * norm(multipliers) or TUNING.cold_step * norm(
             function.typical_multipliers()
         )
         lower, upper = function.lower.copy(), function.upper.copy()

@@ -12,7 +12,7 @@ import numpy as np
 
 from pyomo_telenet.blocks.block_set import BlockSet, TimeAllowance
 from pyomo_telenet.common.arrays import Indices, Mask, Vector
-from pyomo_telenet.common.program import box_minimum
+from pyomo_telenet.common.program import LinearProgram, box_minimum
 from pyomo_telenet.common.tolerances import EPSILON
 from pyomo_telenet.decomposition.problem.implied_bounds import implied_reach
 from pyomo_telenet.decomposition.problem.preparation import Decomposition
@@ -48,8 +48,9 @@ class DualFunction:
         parts = decomposition.blocks, partition.singletons
         self.blocks = BlockSet(program, *parts, context.solvers, context.clock, names)
         self.coupling = program.part(partition.coupling, np.arange(program.column_count))
-        self.lower = np.where(np.isinf(self.coupling.row_upper), 0.0, -np.inf)
-        self.upper = np.where(np.isinf(self.coupling.row_lower), 0.0, np.inf)
+        is_idle = _only_define(decomposition.original)[partition.coupling]
+        self.lower = np.where(np.isinf(self.coupling.row_upper) | is_idle, 0.0, -np.inf)
+        self.upper = np.where(np.isinf(self.coupling.row_lower) | is_idle, 0.0, np.inf)
         self._row_weights = self.coupling.magnitudes @ np.ones(program.column_count)
         self._reach = implied_reach(program) if program.open_ended.any() else None
         longest_sum = np.diff(self.coupling.transposed.indptr).max(initial=0)
@@ -110,3 +111,12 @@ class DualFunction:
         return Evaluation(
             y, float(value), sample, found.point, found.has_point, found.is_final, found.ray, terms
         )
+
+
+def _only_define(program: LinearProgram) -> Mask:
+    """The rows with a free variable that has no cost and no other row. They never have a price."""
+    is_free = np.isinf(program.lower) & np.isinf(program.upper) & ~program.integer
+    if not (is_free := is_free & (program.cost == 0)).any():
+        return np.zeros(program.row_count, dtype=bool)
+    is_free &= np.bincount(program.matrix.indices, minlength=program.column_count) == 1
+    return program.magnitudes @ is_free > 0

@@ -13,7 +13,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.sparse import csc_array, csr_array, eye_array, hstack, vstack
+from scipy.sparse import csc_array, csr_array, diags_array, eye_array, hstack, vstack
 
 from pyomo_telenet.common.arrays import Vector
 from pyomo_telenet.common.highs import Ending, Highs
@@ -25,6 +25,7 @@ from pyomo_telenet.decomposition.relaxation.dual_function import DualFunction
 from pyomo_telenet.dual.method import Peak
 
 MAX_CAPACITIES = 3  # of the pool, which only a solved LP otherwise thins
+MIN_DENSE, MAX_CHANGED = 16, 0.6  # of the entries of a block's columns, to list their changes
 _NONE = np.zeros(0)
 
 
@@ -53,6 +54,8 @@ class RestrictedMaster:
         )
         self.work = 0.0  # on the scale of `BlockSet.work`
         self._slacks = len(self._alone) + np.arange(2 * self._rows)
+        none = np.zeros(self._block_count, dtype=bool)
+        self._has_side = np.concatenate([function.upper > 0, none, function.lower < 0, none])
         self._first_column = len(self._alone) + 2 * self._rows
         self._clock = clock
         self._cost = np.append(coupling.cost[self._alone], np.zeros(2 * self._rows))
@@ -113,10 +116,10 @@ class RestrictedMaster:
         self._last = None
         self._add_columns()
         none = np.zeros(self._block_count)
-        has_price = np.append(np.full(len(lower), math.inf), none)
         cost = self._cost.copy()
         cost[self._slacks] = np.concatenate([upper, none, -lower, none])
-        if self._run(cost, np.tile(has_price, 2), self._clock) is not Ending.optimal:
+        is_open = (cost[self._slacks] != 0) | self._has_side
+        if self._run(cost, np.where(is_open, math.inf, 0.0), self._clock) is not Ending.optimal:
             return None
         return self._solution(self._highs.objective + self._offset)
 
@@ -147,11 +150,13 @@ class RestrictedMaster:
         coupling, rows, singletons = self._coupling, self._rows, self._singletons
         unweighted = csr_array((self._block_count, len(self._alone)))
         own = vstack([coupling.matrix[:, self._alone], unweighted])
+        self._usual = self._usual_activities()
+        shift = self._usual @ self.pool.multiplicity
         program = LinearProgram(
             cost=self._cost,
             matrix=csr_array(hstack([own, eye_array(rows), -eye_array(rows)])),
-            row_lower=np.append(coupling.row_lower, self.pool.multiplicity),
-            row_upper=np.append(coupling.row_upper, self.pool.multiplicity),
+            row_lower=np.append(coupling.row_lower - shift, self.pool.multiplicity),
+            row_upper=np.append(coupling.row_upper - shift, self.pool.multiplicity),
             lower=np.append(singletons.lower, np.zeros(2 * rows)),
             upper=np.append(singletons.upper, np.zeros(2 * rows)),
             integer=np.zeros(len(self._cost), dtype=bool),
@@ -159,6 +164,27 @@ class RestrictedMaster:
         highs = Highs(program, self._clock)
         highs.set_options({"presolve": "off", "simplex_strategy": 0})
         return highs
+
+    def _usual_activities(self) -> csc_array:
+        """For each block, what its newest point adds to the rows, if most of its points are alike.
+
+        Taking that many of its convexity row from them leaves the LP and its duals as they are. The
+        columns then hold only what differs, which for a thermal unit is a small part.
+        """
+        pool, usual = self.pool, csc_array((self._coupling.row_count, self._block_count))
+        if not len(points := np.flatnonzero(~pool.is_ray)):
+            return usual
+        activity, blocks = self._activity(pool.matrix[:, points]), pool.block[points]
+        newest = np.full(self._block_count, -1)
+        newest[blocks] = np.arange(len(points))
+        before = np.bincount(blocks, np.diff(activity.indptr), self._block_count)
+        changes = _without_noise(activity - activity[:, newest[blocks]])
+        after = np.bincount(blocks, np.diff(changes.indptr), self._block_count)
+        is_alike = (after < MAX_CHANGED * before) & (np.diff(activity.indptr)[newest] >= MIN_DENSE)
+        return csc_array(activity[:, newest] @ diags_array(1.0 * is_alike)) if is_alike.any() else usual
+
+    def _activity(self, points: csc_array) -> csc_array:
+        return csc_array((points.T @ self._coupling.transposed).T)
 
     def _run(self, cost: Vector, slack_limit: Vector, clock: Clock) -> Ending:
         highs = self._highs
@@ -192,7 +218,9 @@ class RestrictedMaster:
             shape=(self._block_count, points.shape[1]),
         )
         cost = points.T @ self._coupling.cost
-        activity = (points.T @ self._coupling.transposed).T
+        activity = self._activity(points)
+        if self._usual.nnz:
+            activity = _without_noise(activity - self._usual @ convexity)
         highs.add_columns(cost, csc_array(vstack([activity, convexity])))
         self._cost = np.append(self._cost, cost)
 
@@ -216,3 +244,10 @@ class RestrictedMaster:
         self._cost = np.append(self._cost[:first], self._cost[first:][kept])
         self.pool.keep_only(kept)
         return weights[kept]
+
+
+def _without_noise(differences: csc_array) -> csc_array:
+    sizes = np.abs(differences.data)
+    differences.data[sizes < 1e-13 * sizes.max(initial=0.0)] = 0.0
+    differences.eliminate_zeros()
+    return differences

@@ -39,6 +39,7 @@ class Context:
         self.root_time = TimeAllowance(given or TUNING.at_the_root, given or TUNING.at_most)
         self.node_time = self.root_time._replace(seconds=given or TUNING.at_a_node)
         self.open_subproblems: set[Closable] = set()
+        self.lp_seconds = 0.0  # for the LP relaxation: infinite if it is out of reach; 0 if unknown
         self.has_warned = False  # of a failing block solver; once is enough for all subproblems
 
     def close(self) -> None:

@@ -24,8 +24,11 @@ from pyomo_telenet.decomposition.tree.subproblem import Subproblem
 class ColumnGenerationTuning(NamedTuple):
     first_radius: float = 0.05  # of the trust region, as a share of a multiplier's size
     max_radius: float = 1e9
+    growth: tuple[float, float] = 4.0, 1.6  # of a side that binds: without and with new columns
     rounds: int = 300
     seconds: float = 1.0  # for a node, or a hundredth of the run; five times that for a root
+    calls: int = 40  # or the time of so many sweeps of the kernels
+    root_gap: float = 1e-5  # where kernels make that affordable
     enough: float = 0.03  # of the way to the cutoff: a node that can gain no more is branched on
 
 
@@ -68,7 +71,8 @@ class ColumnGeneration(NodeSolver):
     def solve(self, domain: Domain, start: WarmStart, cutoff: float, effort: Effort) -> NodeBound:
         subproblem, function = self._subproblem, self._subproblem.function
         bounds, clock = self._context.bounds, self._context.clock
-        seconds = TUNING.seconds * (5 if effort is Effort.root else 1)
+        seconds = max(TUNING.seconds, TUNING.calls * subproblem.blocks.sweep_work)
+        seconds *= 5 if effort is Effort.root else 1
         turn = clock.allowance(max(seconds, 0.01 * clock.elapsed))
         subproblem.blocks.restrict(*domain)
         best = subproblem.evaluate(start.multipliers)
@@ -78,7 +82,7 @@ class ColumnGeneration(NodeSolver):
         self._inherit(master.pool, domain, best.multipliers)
         self._keep(master.pool, best)
 
-        radius, last = start.stride or TUNING.first_radius, None
+        radius, last = np.full(len(best.multipliers), start.stride or TUNING.first_radius), None
         for _ in range(TUNING.rounds):
             reach = radius * self._sizes(best.multipliers)
             lower = np.maximum(function.lower, best.multipliers - reach)
@@ -88,7 +92,7 @@ class ColumnGeneration(NodeSolver):
             last, is_free = solution, solution.violation <= MASTER_VIOLATION
             if is_free and subproblem.offer(solution.point, "rounding"):
                 cutoff = min(cutoff, bounds.cutoff)
-            if is_free and self._is_enough(best.value, solution.value, cutoff):
+            if is_free and self._is_enough(best.value, solution.value, cutoff, effort):
                 break
             if not (turn.remaining and self._context.calls_left):
                 break
@@ -96,18 +100,24 @@ class ColumnGeneration(NodeSolver):
             self._keep(master.pool, trial)
             is_gain, is_news = trial.value > best.value, master.pool.waiting > 0
             best = trial if is_gain else best
-            if best.value >= cutoff or (not is_news and (is_free or radius > TUNING.max_radius)):
+            is_wide = radius.max(initial=0.0) > TUNING.max_radius
+            if best.value >= cutoff or (not is_news and (is_free or is_wide)):
                 break
             if not is_free and (is_gain or not is_news):
-                radius = min(radius * (1.3 if is_news else 4.0), 2 * TUNING.max_radius)
-        return self._node_bound(best, last, master.pool, min(radius, TUNING.first_radius))
+                binds = np.minimum(solution.duals - lower, upper - solution.duals) < 1e-6 * reach
+                binds &= solution.duals != 0
+                growth = np.where(binds | (not binds.any()), TUNING.growth[is_news], 1.0)
+                radius = np.minimum(radius * growth, 2 * TUNING.max_radius)
+        return self._node_bound(best, last, master.pool, TUNING.first_radius)
 
-    def _is_enough(self, bound: float, limit: float, cutoff: float) -> bool:
+    def _is_enough(self, bound: float, limit: float, cutoff: float, effort: Effort) -> bool:
         """Whether a dual that cannot pass `limit` is not worth more work."""
         bounds = self._context.bounds
         if bounds.is_within(1e-9, limit, bound):
             return True
         worthwhile = min(TUNING.enough * (cutoff - limit), 1e-3 * abs(limit))
+        if effort is Effort.root and self._subproblem.decomposition.has_mostly_kernels:
+            worthwhile = min(worthwhile, TUNING.root_gap * abs(limit))
         return limit < cutoff and limit - bound <= worthwhile
 
     def _sizes(self, multipliers: Vector) -> Vector:

@@ -6,6 +6,7 @@ import numpy as np
 
 from pyomo_telenet.common.arrays import Indices, Mask, Vector
 from pyomo_telenet.common.program import LinearProgram
+from pyomo_telenet.common.stopping import Clock
 
 
 class Rows(NamedTuple):
@@ -39,3 +40,13 @@ def rows_of(program: LinearProgram) -> Rows:
         queue=np.zeros(program.row_count + 1, dtype=np.intp),
         is_queued=np.zeros(program.row_count, dtype=bool),
     )
+
+
+def propagated(program: LinearProgram, lower: Vector, upper: Vector, clock: Clock) -> bool:
+    """Tighten the bounds in place, once. Return False if they leave no feasible point."""
+    rows, columns = rows_of(program), np.arange(program.column_count)
+    with clock.paused():  # this imports numba, and the first call compiles
+        from pyomo_telenet.decomposition.tree.propagation_loop import propagate
+
+        propagate(rows, lower, upper, columns[:0])
+    return propagate(rows, lower, upper, columns)

@@ -16,6 +16,9 @@ from pyomo_telenet.decomposition.tree.domain import Domain, NodeBound
 from pyomo_telenet.decomposition.tree.subproblem import Subproblem
 
 
+MAX_PROBING_WORK = 0.3  # at one node, with a heavy kernel
+
+
 class ReducedCosts(NamedTuple):
     """A point with `x[j] >= high[j]` costs at least `up[j]` more than the bound; so for `down`."""
 
@@ -83,9 +86,10 @@ class ReducedCostFinder:
     def _probe(self, sweep: Sweep, columns: Indices, lower: Vector, upper: Vector) -> Vector:
         """The rise in a block's minimum with each of these bounds alone."""
         gains, base = np.zeros(len(columns)), sweep.minima.copy()
-        if not len(columns):
+        block, work = self._block[columns], self._subproblem.blocks.sweep_work
+        is_heavy = self._subproblem.decomposition.has_heavy_kernels
+        if not len(columns) or (is_heavy and work * np.bincount(block).max() > MAX_PROBING_WORK):
             return gains
-        block = self._block[columns]
         order = np.argsort(block, kind="stable")
         turn = np.arange(len(order)) - np.searchsorted(block[order], block[order])
         order = order[np.argsort(turn, kind="stable")]

@@ -75,20 +75,20 @@ class Subproblem:
         bounds, point = self.context.bounds, self.program.snap(point)
         if bounds.objective is not None and self.program.objective(point) >= bounds.objective:
             return False
-        return bounds.offer(self._expand(point), found_by)
+        return bounds.offer(self.expand(point), found_by)
 
     def within(self, domain: Domain) -> tuple[Self, Mask]:
         """The subproblem of a propagated domain, and which of the coupling rows it still has."""
         coupling, decomposition = self.partition.coupling, self.decomposition
-        if not decomposition.merges_identical:  # a user's block solver knows the blocks as they are
-            program = replace(self.program, lower=domain.lower.copy(), upper=domain.upper.copy())
-            same = decomposition.alike(program, self.partition)
+        # A user's block solver, or a heavy kernel, knows the blocks as they are.
+        if not decomposition.merges_identical or decomposition.has_heavy_kernels:
+            same = decomposition.narrowed(*domain.copy())
             narrowed = type(self)(self.context, same, self.columns, self.outside)
             return narrowed, np.ones(len(coupling), dtype=bool)
         program, rows, columns, point = self.program.presolved(*domain)
         parts = partition(program, np.flatnonzero(np.isin(rows, coupling)))
         smaller = decomposition.alike(program, parts)
-        subproblem = type(self)(self.context, smaller, self.columns[columns], self._expand(point))
+        subproblem = type(self)(self.context, smaller, self.columns[columns], self.expand(point))
         return subproblem, np.isin(coupling, rows)
 
     def with_row(self, factors: Vector, lower: float, upper: float) -> Self:
@@ -96,7 +96,7 @@ class Subproblem:
         decomposition = self.decomposition.with_relaxed_rows(factors[None, :], lower, upper)
         return type(self)(self.context, decomposition, self.columns, self.outside)
 
-    def _expand(self, point: Vector) -> Vector:
+    def expand(self, point: Vector) -> Vector:
         full = self.outside.copy()
         full[self.columns] = point
         return full

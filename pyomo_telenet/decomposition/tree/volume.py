@@ -44,6 +44,7 @@ class VolumeSolver(NodeSolver):
         """It knows nothing of rays, and cannot tell identical blocks apart."""
         first = root.decomposition.blocks.representative
         is_quick = root.decomposition.has_only_kernels and 2 * len(np.unique(first)) >= len(first)
+        is_quick &= not root.decomposition.has_heavy_kernels
         is_large = root.coupling.row_count > MAX_MASTER_ROWS
         return not root.program.open_ended.any() and (is_quick or is_large)
 

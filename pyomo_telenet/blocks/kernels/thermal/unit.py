@@ -223,4 +223,4 @@ def load() -> Loop:
     return solve_units
 
 
-KERNEL = Kernel("thermal unit", recognize, pack, load, weight=1.0, lifts_bound=True)
+KERNEL = Kernel("thermal unit", recognize, pack, load, weight=1.0, lifts_bound=True, heavy_work=2e-7)
