@@ -95,6 +95,9 @@ def _parser() -> argparse.ArgumentParser:
     solve = command("solve", "Solve an MPS or LP model by Lagrangian decomposition.")
     solve.add_argument("model", metavar="MODEL", help="a .mps or .lp file, which may be gzipped")
     solve.add_argument("--branch", action="store_true", help="close the gap by branch and bound")
+    solve.add_argument(
+        "--race", action="store_true", help="let HiGHS solve the whole model too, on another core"
+    )
     for flag, name, text in [
         ("--dec", "FILE", "the blocks, in GCG's format (default: detect them)"),
         ("--write-dec", "FILE", "write the blocks that are used, in that format"),

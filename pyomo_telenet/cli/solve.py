@@ -15,7 +15,7 @@ from pyomo_telenet.common.files import write_whole, writing
 from pyomo_telenet.common.stopping import StopReason, deferring_sigterm
 from pyomo_telenet.plugins.options import Options
 
-_OPTIONS = "branch", "method", "time_limit", "rel_gap", "seed", "workers", "checkpoint"
+_OPTIONS = "branch", "race", "method", "time_limit", "rel_gap", "seed", "workers", "checkpoint"
 _ADVICE = "To choose, give --dec; --write-dec writes this choice as a file to edit."
 
 

@@ -121,6 +121,18 @@ class Highs:
         """Give a MIP its first incumbent."""
         self._highs.setSolution(len(point), np.arange(len(point), dtype=np.int32), point)
 
+    def trade(self, tell: Callable[[Vector], None], fetch: Callable[[], Vector | None]) -> None:
+        """During a MIP's solve, tell each better point, and ask now and then for one."""
+
+        def give(event: Any) -> None:
+            if (point := fetch()) is not None:
+                event.data_in.setSolution(point)
+
+        self._highs.cbMipImprovingSolution.subscribe(
+            lambda event: tell(np.array(event.data_out.mip_solution))
+        )
+        self._highs.cbMipUserSolution.subscribe(give)
+
     def forget_basis(self) -> None:
         self._highs.clearSolver()
 
@@ -149,7 +161,7 @@ class Highs:
             if clock.counts_work:
                 spent = work_until(event.data_out)
             is_unwanted = watch is not None and watch(event.data_out.mip_dual_bound, spent)
-            event.interrupt(is_unwanted or clock.interrupted or spent > seconds)
+            event.interrupt(is_unwanted or clock.is_halted or spent > seconds)
 
         def cancel() -> None:
             nonlocal seconds

@@ -109,6 +109,10 @@ class LinearProgram:
             step /= parts
         return 0.0
 
+    def plain(self) -> Self:
+        """Without what has been worked out from it, which another process need not be sent."""
+        return replace(self)
+
     def objective(self, point: Vector) -> float:
         return float(self.cost @ point) + self.offset
 

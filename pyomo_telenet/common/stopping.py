@@ -51,20 +51,24 @@ class Clock:
 
     def __init__(self, limit: float | None = None) -> None:
         self.limit = math.inf if limit is None else limit
-        self._ctrl_c = threading.Event()
+        self._ctrl_c, self._halt = threading.Event(), threading.Event()
         self._started = time.perf_counter()
         self._outer: tuple[Clock, ...] = ()
 
     def allowance(self, seconds: float) -> "Clock":
         """A clock for one part of the run, which ends no later than this one."""
         part = Clock(max(0.0, min(seconds, self.remaining)))
-        part._ctrl_c, part._outer = self._ctrl_c, (self, *self._outer)
+        part._ctrl_c, part._halt, part._outer = self._ctrl_c, self._halt, (self, *self._outer)
         return part
 
     def keep_back(self, seconds: float) -> None:
         """End earlier, for work that is to follow. A short run rather overruns a little."""
         left = self.remaining
         self.limit -= min(left, max(min(seconds, 0.1 * left), seconds - OVERRUN))
+
+    def halt(self) -> None:
+        """From any thread: end the whole run, as if its time were up."""
+        self.wall._halt.set()
 
     def charge(self, seconds: float) -> None:
         """Tell it of work that should take about so long. Only a `WorkClock` needs to know."""
@@ -83,12 +87,16 @@ class Clock:
         return self._ctrl_c.is_set() or _terminated.is_set()
 
     @property
+    def is_halted(self) -> bool:
+        return self.interrupted or self.wall._halt.is_set()
+
+    @property
     def elapsed(self) -> float:
         return time.perf_counter() - self._started
 
     @property
     def remaining(self) -> float:
-        return 0.0 if self.interrupted else max(0.0, self.limit - self.elapsed)
+        return 0.0 if self.is_halted else max(0.0, self.limit - self.elapsed)
 
     @contextmanager
     def paused(self, *parts: "Clock") -> Iterator[None]:

@@ -105,6 +105,9 @@ class Keywords:
         "Look for feasible points. Names choose heuristics; -name drops one.",
     )
     branch: bool = _option(False, parsing.boolean, "Close the gap by branch and bound.")
+    race: bool = _option(
+        False, parsing.boolean, "Let HiGHS solve the whole model too, in another process."
+    )
     time_limit: float | None = _option(None, _seconds, "Stop after this many seconds.")
     max_evaluations: int | None = _option(
         None, parsing.integer(1), "End the dual after this many oracle calls."
@@ -150,7 +153,7 @@ class Options(Keywords):
     @property
     def needs_tidying(self) -> bool:
         """Whether there is a checkpoint to save or a worker to end, before the process does."""
-        return self.checkpoint is not None or self.workers != 1
+        return self.checkpoint is not None or self.workers != 1 or self.race
 
     @classmethod
     def parse(cls, given: Mapping[str, Any]) -> Self:

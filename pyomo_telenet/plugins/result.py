@@ -11,7 +11,7 @@ from pyomo_telenet.common.stopping import StopReason
 from pyomo_telenet.common.tables import Table, html_summary
 from pyomo_telenet.decomposition.problem.partition import Partition
 from pyomo_telenet.decomposition.relaxation.primal_recovery import PrimalRecovery
-from pyomo_telenet.decomposition.state.progress import Progress, Status, relative_gap
+from pyomo_telenet.decomposition.state.progress import DECOMPOSITION, Progress, Status, relative_gap
 from pyomo_telenet.plugins.matrix_form import MatrixForm
 from pyomo_telenet.plugins.relaxed_point import RelaxedPoint
 from pyomo_telenet.plugins.structure import Structure
@@ -39,6 +39,9 @@ class Result:
         structure: the blocks and coupling rows, as from `tn.structure`.
         relaxed: the last solution of the blocks, or None if they gave none.
         block_seconds: the time of each block of two variables or more, in the dual at the root.
+        bound_by: whose the bound is: "decomposition", or "HiGHS" on the whole model or a core.
+        found_by: the heuristic that found the point, "HiGHS" for the whole model, or None.
+        tried: the heuristics that had a turn, whether or not they found a point.
 
     Example:
         >>> import pyomo.environ as pyo
@@ -68,6 +71,9 @@ class Result:
     structure: Structure
     relaxed: RelaxedPoint | None
     block_seconds: list[float]
+    bound_by: str = DECOMPOSITION
+    found_by: str | None = None
+    tried: tuple[str, ...] = ()
     _name: str
     _form: MatrixForm
     _partition: Partition
@@ -91,6 +97,17 @@ class Result:
         """`abs(objective - bound) / max(1, abs(objective))`, or None if there is no point."""
         return relative_gap(self.objective, self.bound)
 
+    @property
+    def _credits(self) -> str:
+        """Whose the bound and the point are, or what was tried to find one."""
+        whose = "the decomposition's" if self.bound_by == DECOMPOSITION else f"{self.bound_by}'s"
+        if self.status in (Status.infeasible, Status.unbounded):
+            return f"The proof is {whose}."
+        if self.found_by is not None:
+            return f"The bound is {whose}. The point was found by: {self.found_by}."
+        tried = f"Tried: {', '.join(self.tried)}." if self.tried else "No heuristic had a turn."
+        return f"The bound is {whose}. No point was found. {tried}"
+
     def _repr_html_(self) -> str:
         numbers = self.objective, self.bound, self.dual_value
         shown = ["-" if number is None else f"{number:.8g}" for number in numbers]
@@ -98,7 +115,7 @@ class Result:
         header = ["Objective", "Bound", "Dual value", "Gap", "Oracle calls", "Nodes", "Seconds"]
         values = Table(header, [[*shown, gap, self.evaluations, self.nodes, self.seconds]])
         headline = f"Status: {self.status}. Stop reason: {self.stop_reason}."
-        return html_summary([headline], {"Result": values}) + self.structure._repr_html_()
+        return html_summary([headline, self._credits], {"Result": values}) + self.structure._repr_html_()
 
     def __repr__(self) -> str:
         names = "objective", "bound", "gap", "dual_value"

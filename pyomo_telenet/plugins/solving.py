@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple, TextIO
@@ -18,6 +18,7 @@ from pyomo_telenet.decomposition.driver.outcome import Outcome
 from pyomo_telenet.decomposition.driver.run import decompose
 from pyomo_telenet.decomposition.problem.preparation import Decomposition, prepare
 from pyomo_telenet.decomposition.state.progress import Progress, Status
+from pyomo_telenet.decomposition.whole.race import Race
 from pyomo_telenet.plugins.block_solvers import block_solvers
 from pyomo_telenet.plugins.coupling import ADVICE, SplitModel, split_model
 from pyomo_telenet.plugins.engine_settings import engine_settings
@@ -103,16 +104,20 @@ def run(
         open_log(options.tee, options.logfile, transcript) as log,
         deferring_sigterm(options.needs_tidying),
         site_of(options.workers) as site,
+        ExitStack() as stack,
     ):
         began, form = clock.elapsed, read_matrix_form(model)
         clock.keep_back(FINISHING * (clock.elapsed - began))
-        if options.branch and options.max_evaluations and site is None:
+        race = None
+        if options.race and form.variables:
+            race = stack.enter_context(closing(Race(form.program, clock, options.rel_gap)))
+        elif options.branch and options.max_evaluations and site is None:
             clock = WorkClock(clock)  # so that the run repeats
         detect = partial(saved_or_detected, checkpoint)
         split = split_model(model, options.coupling, options.blocks, clock, detect, form)
         claim(checkpoint, split)
         with block_solvers(split, options, site, clock) as solvers:
-            result = _solve(split, options, solvers, checkpoint, clock, log, advice, on_split)
+            result = _solve(split, options, solvers, checkpoint, clock, log, advice, on_split, race)
     if has_multipliers(result):
         remember(model, result.multipliers)
     return SolvedModel(result, split.form.own)
@@ -127,6 +132,7 @@ def _solve(
     log: RunLog,
     advice: str,
     on_split: Callable[[SplitModel], object] | None,
+    race: Race | None,
 ) -> Result:
     form, choice = split.form, options.block_solver
     settings = engine_settings(split, options, checkpoint.fresh_seed(options.seed))
@@ -151,7 +157,7 @@ def _solve(
     observer = observe if table or options.callback or options.abs_gap else None
     with clock.wall.catching_ctrl_c():
         own = own_heuristics(split)
-        outcome = decompose(decomposition, solvers, settings, clock, observer, checkpoint, own)
+        outcome = decompose(decomposition, solvers, settings, clock, observer, checkpoint, own, race)
         if _is_within(options.abs_gap, outcome):
             outcome = replace(outcome, status=Status.optimal, stop_reason=StopReason.converged)
         with PauseGC():
@@ -191,6 +197,9 @@ def _result(
         stop_reason=outcome.stop_reason,
         objective=None if outcome.objective is None else form.sign * outcome.objective + 0.0,
         bound=form.sign * outcome.bound + 0.0,
+        bound_by=outcome.bound_by,
+        found_by=None if outcome.objective is None else outcome.found_by,
+        tried=tuple(outcome.tried),
         dual_value=form.sign * outcome.dual_value + 0.0,
         multipliers=Multipliers(split, outcome.multipliers),
         values=values,

@@ -4,17 +4,27 @@ A solver's tolerances follow the largest cost, so it may overlook the small ones
 still say optimal.
 """
 
+import math
 import time
 
 import numpy as np
 
+from pyomo_telenet.blocks.solvers.guard import has_uneven_row
 from pyomo_telenet.blocks.solvers.interface import BlockSolution, BlockSolver
+from pyomo_telenet.blocks.solvers.shifting import far_origin
 from pyomo_telenet.common.arrays import Vector
 from pyomo_telenet.common.program import LinearProgram
 from pyomo_telenet.common.tolerances import COST_RESOLUTION, VISIBLE_COST
 
 HEADROOM = 1e3
 ROUNDS = 3
+
+
+def is_even(program: LinearProgram) -> bool:
+    """Whether one solver's word is enough, as it is for a block with such numbers."""
+    sizes = np.abs(program.cost[program.cost != 0])
+    is_visible = sizes.min(initial=math.inf) >= VISIBLE_COST * sizes.max(initial=0.0)
+    return bool(is_visible) and not (has_uneven_row(program) or far_origin(program).any())
 
 
 class CostCapping:

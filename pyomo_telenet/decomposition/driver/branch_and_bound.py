@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import closing
 from functools import partial
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from pyomo_telenet.common.checkpoint import Checkpoint
 from pyomo_telenet.common.stopping import StopReason
 from pyomo_telenet.decomposition.driver.core_search import CoreSearch
 from pyomo_telenet.decomposition.driver.primal_search import PrimalSearch
+from pyomo_telenet.decomposition.driver.whole_search import WholeSearch
 from pyomo_telenet.decomposition.heuristics.heuristic import Call, Heuristic, Workspace
 from pyomo_telenet.decomposition.heuristics.passes import in_rounds, on_roots
 from pyomo_telenet.decomposition.parallel.coordinator import Coordinator
@@ -56,8 +58,10 @@ class BranchAndBound:
         self._search: AspirationSearch | None = None
         self._reason = StopReason.stalled
         self._proof = Task(1.0, self._prove())
-        core = CoreSearch(self._top, self._roots, self._proof)
-        self._tasks = [self._proof, core.task]
+        self._tasks = [self._proof]
+        self._whole = WholeSearch(self._top, self._tasks)
+        core = CoreSearch(self._top, self._roots, self._proof, self._whole)
+        self._tasks += [core.task, self._whole.task]
         if context.settings.heuristics and not core.is_one_block:
             suits_trees = self._top.is_cheap and self._program.integer.all()
             weight = TUNING.pass_weight_beside_trees if suits_trees else TUNING.pass_weight
@@ -67,11 +71,12 @@ class BranchAndBound:
         """Return why the proof has ended with the gap open. All other endings raise `Stop`."""
         context, workers = self._context, self._context.solvers.workers
         remote = workers and Coordinator(self._top.subproblem, workers)
-        for task in take_turns(self._tasks, self._proof, context):
-            if remote and self._search is not None:
-                remote.exchange(self._search.tree, task.next_cost)
-            if self._bounds.evaluations:
-                context.check_limits()
+        with closing(self._whole):
+            for task in take_turns(self._tasks, self._proof, context):
+                if remote and self._search is not None:
+                    remote.exchange(self._search.tree, task.next_cost)
+                if self._bounds.evaluations:
+                    context.check_limits()
         context.check_limits()
         return self._reason
 

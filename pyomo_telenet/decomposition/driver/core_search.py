@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pyomo_telenet.decomposition.driver.whole_search import WholeSearch
+from pyomo_telenet.decomposition.state.progress import HIGHS
 from pyomo_telenet.decomposition.state.scheduler import Task
 from pyomo_telenet.decomposition.tree.core import solve_core
 from pyomo_telenet.decomposition.tree.domain import Domain
@@ -41,14 +43,15 @@ class CoreSearch:
     `roots` is empty until the proof has solved the dual.
     """
 
-    def __init__(self, top: NodeProcessor, roots: list[Root], proof: Task) -> None:
+    def __init__(self, top: NodeProcessor, roots: list[Root], proof: Task, whole: WholeSearch) -> None:
         self._top, self._roots, self._proof = top.subproblem, roots, proof
+        self._whole = whole
         self._bounds, self._clock = top.context.bounds, top.context.clock
         self._integers = int(self._top.program.movable_integers.sum())
         self._tuning, partition = TUNING[top.is_cheap], self._top.partition
         self.is_one_block = not len(partition.coupling) and partition.block_count == 1
         weight = SOLE_WEIGHT if self.is_one_block else self._tuning.first_weight
-        self.task = Task(weight, self._steps())
+        self.task = Task(weight, self._steps(), lambda: not (self.is_one_block and whole.is_running))
 
     def _steps(self) -> Iterator[float]:
         """Each turn is twice as long as the last, and has the incumbent's cutoff."""
@@ -63,7 +66,7 @@ class CoreSearch:
             bound = self._solve(subproblem, domain, seconds)
             if root is not None:
                 root.bound = max(root.bound, bound)
-            self._bounds.note_bound(min((each.bound for each in self._roots), default=bound))
+            self._bounds.note_bound(min((each.bound for each in self._roots), default=bound), HIGHS)
             seconds *= 2
 
     def _core_of(self, root: Root | None) -> tuple[Subproblem, Domain | None]:
@@ -79,8 +82,9 @@ class CoreSearch:
         few = tuning.few + tuning.few_a_second * elapsed if elapsed >= tuning.tree_seconds else 0
         entries = np.diff(subproblem.program.transposed.indptr) @ (domain.lower < domain.upper)
         free = len(subproblem.free_integers(domain))
-        has_few = free <= max(few, tuning.max_share * self._integers)
-        return self.is_one_block or (has_few and entries <= tuning.max_entries)
+        is_alone = not self._whole.is_running  # or it would only repeat that work
+        has_few = free <= max(few * is_alone, tuning.max_share * self._integers)
+        return is_alone if self.is_one_block else has_few and entries <= tuning.max_entries
 
     def _solve(self, subproblem: Subproblem, domain: Domain, seconds: float) -> float:
         bounds, tuning, free = self._bounds, self._tuning, len(subproblem.free_integers(domain))

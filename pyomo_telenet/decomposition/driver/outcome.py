@@ -21,6 +21,9 @@ class Outcome:
     point: Vector | None
     objective: float | None
     bound: float
+    bound_by: str
+    found_by: str | None
+    tried: list[str]
     dual_value: float
     multipliers: Vector
     evaluations: int
@@ -45,6 +48,9 @@ class Outcome:
             point=bounds.incumbent,
             objective=bounds.objective,
             bound=math.inf if status is Status.infeasible else bounds.bound,
+            bound_by=bounds.bound_by,
+            found_by=bounds.found_by,
+            tried=bounds.tried,
             dual_value=bounds.dual_value,
             multipliers=bounds.multipliers,
             evaluations=bounds.evaluations,

@@ -27,8 +27,9 @@ from pyomo_telenet.decomposition.relaxation.primal_recovery import PrimalRecover
 from pyomo_telenet.decomposition.relaxation.starting import Beginning, begin
 from pyomo_telenet.decomposition.state.context import Context
 from pyomo_telenet.decomposition.state.global_bounds import GlobalBounds, Observer
-from pyomo_telenet.decomposition.state.progress import Progress, Status
+from pyomo_telenet.decomposition.state.progress import HIGHS, Progress, Status
 from pyomo_telenet.decomposition.state.settings import Settings
+from pyomo_telenet.decomposition.whole.race import Race
 
 logger = logging.getLogger(__name__)
 
@@ -41,13 +42,22 @@ def decompose(
     observer: Observer | None = None,
     checkpoint: Checkpoint | None = None,
     own_heuristics: Sequence[type[Heuristic]] = (),
+    race: Race | None = None,
 ) -> Outcome:
     """Bound a program from below by relaxing its coupling rows, and look for feasible points.
 
     This is where every `Stop` is caught.
     """
     checkpoint = checkpoint or Checkpoint()
-    bounds = GlobalBounds(decomposition, settings, clock, _attending(observer, solvers, checkpoint))
+    attending = _attending(observer, solvers, checkpoint)
+
+    def trade(progress: Progress) -> object:
+        wants_stop = attending is not None and attending(progress)
+        if race is not None and bounds.evaluations:
+            race.trade(bounds)
+        return wants_stop
+
+    bounds = GlobalBounds(decomposition, settings, clock, trade if race else attending)
     context = Context(solvers, bounds, settings, clock)
     function = DualFunction(decomposition, context)
     recovery = PrimalRecovery(function, clock)
@@ -61,6 +71,8 @@ def decompose(
                     reason = _run(workspace, own_heuristics, checkpoint)
                 except Stop as stop:
                     reason = stop.reason
+                if race is not None:
+                    reason = _end_race(race, bounds, reason)
                 if reason is StopReason.infeasible:
                     bounds.note_infeasible()
     except Stop as stop:
@@ -98,6 +110,19 @@ def _run(
     if settings.branch:
         return BranchAndBound(workspace, ascent, search, checkpoint).run()
     return search.beside(ascent)
+
+
+def _end_race(race: Race, bounds: GlobalBounds, reason: StopReason) -> StopReason:
+    """HiGHS goes on while there is time, if the decomposition has only run out of means."""
+    try:
+        bounds.note_attempt(HIGHS)
+        if reason in (StopReason.converged, StopReason.stalled) and not bounds.is_closed:
+            race.wait(bounds)
+        elif reason is StopReason.time_limit:
+            race.trade(bounds)
+    except Stop as stop:
+        return stop.reason
+    return reason
 
 
 def _unbounded(outcome: Outcome, decomposition: Decomposition, context: Context) -> Outcome:

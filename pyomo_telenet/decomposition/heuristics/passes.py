@@ -29,6 +29,7 @@ def call_each(heuristics: Sequence[Heuristic], call: Call) -> None:
     """May raise `Stop`."""
     for heuristic in heuristics:
         if call.timing in heuristic.timing and heuristic.applies(call):
+            heuristic.bounds.note_attempt(heuristic.name)
             clock = call.clock.allowance(heuristic.weight * call.clock.remaining)
             for _ in heuristic.run(call._replace(clock=clock)) or ():
                 pass
@@ -46,6 +47,7 @@ def in_rounds(
     idle_turns = 0
     while call.clock.remaining and (task := next_task(list(by_task))):
         bounds, before = by_task[task].bounds, by_task[task].bounds.objective
+        bounds.note_attempt(by_task[task].name)
         yield from (False for _ in by_task[task].run(call) or ())
         task.charge(1)
         idle_turns = 0 if _is_notable_gain(bounds, before) else idle_turns + 1

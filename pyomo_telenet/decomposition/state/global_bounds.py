@@ -11,7 +11,7 @@ from pyomo_telenet.common.program import box_minimum
 from pyomo_telenet.common.stopping import Clock, Stop, StopReason
 from pyomo_telenet.common.tolerances import BOUND_TOLERANCE, SMALLEST_GAP
 from pyomo_telenet.decomposition.problem.preparation import Decomposition
-from pyomo_telenet.decomposition.state.progress import Progress
+from pyomo_telenet.decomposition.state.progress import DECOMPOSITION, Progress
 from pyomo_telenet.decomposition.state.settings import Settings
 
 logger = logging.getLogger(__name__)
@@ -22,6 +22,11 @@ HISTORY_LENGTH = 2000
 Observer = Callable[[Progress], object]
 
 
+def allowed_gap(tolerance: float, upper: float, offset: float) -> float:
+    size = max(1.0, min(abs(upper), abs(upper - offset)))
+    return max(tolerance, SMALLEST_GAP) * size + 4 * math.ulp(upper)
+
+
 class GlobalBounds:
     """The best checked point, the best proven bound, and the counts of the work behind them.
 
@@ -29,7 +34,8 @@ class GlobalBounds:
     is closed, the target is reached, or the observer asks for that.
 
     Attributes:
-        incumbent: the best point, whose value is `objective`; or None.
+        incumbent: the best point, whose value is `objective` and whose source is `found_by`; or None.
+        tried: the heuristics that have had a turn.
         dual_value: the best value of the dual function at the root, at `multipliers`.
         cutoff: a part of the program with this bound holds nothing worth finding.
     """
@@ -52,6 +58,9 @@ class GlobalBounds:
         self.multipliers: Vector = np.zeros(len(decomposition.partition.coupling))
         self.incumbent: Vector | None = None
         self.objective: float | None = None
+        self.found_by: str | None = None
+        self.tried: list[str] = []
+        self._tree_bound_by = DECOMPOSITION
         self._history: list[Progress] = []
         self._stride, self._steps = 1, 0
         self._said: set[str] = set()
@@ -64,6 +73,16 @@ class GlobalBounds:
     def bound(self) -> float:
         bound = self.rounded(max(self.dual_value, self._tree_bound))
         return bound if self.objective is None else min(bound, self.objective)
+
+    @property
+    def bound_by(self) -> str:
+        is_ahead = self.rounded(self._tree_bound) > self.rounded(self.dual_value)
+        return self._tree_bound_by if is_ahead else DECOMPOSITION
+
+    @property
+    def is_closed(self) -> bool:
+        rel_gap = self._settings.rel_gap
+        return self.objective is not None and self.is_within(rel_gap, self.objective, self.bound)
 
     @property
     def history(self) -> list[Progress]:
@@ -100,6 +119,15 @@ class GlobalBounds:
         target = self._settings.target_bound
         return target is not None and self.is_within(0.0, target, self.rounded(dual_value))
 
+    def with_copies(self, point: Vector) -> Vector:
+        """A point that may lack the copies of shared variables."""
+        is_complete = len(point) == self._program.column_count
+        return point if is_complete else np.append(point, point[self._copy_of])
+
+    def note_attempt(self, name: str) -> None:
+        if name not in self.tried:
+            self.tried.append(name)
+
     def offer(self, candidate: Vector, found_by: str) -> bool:
         """Keep a point if, once rounded, it is better and satisfies every row. May raise `Stop`."""
         point = self._program.snap(candidate)
@@ -108,7 +136,7 @@ class GlobalBounds:
         is_better = self.objective is None or not self.is_within(0.0, self.objective, objective)
         if not (math.isfinite(objective) and is_better and self._program.satisfies_rows(point)):
             return False
-        self.incumbent, self.objective = point, objective
+        self.incumbent, self.objective, self.found_by = point, objective, found_by
         wanted_gain = self._allowed(self._settings.rel_gap, objective) / 2
         self.cutoff = self.least_proof(objective - wanted_gain)
         self._report(found_by)
@@ -123,9 +151,10 @@ class GlobalBounds:
                 self.dual_value, self.multipliers = value, multipliers
         self._step()
 
-    def note_bound(self, bound: float) -> None:
-        """Take the tree's bound on the points below the cutoff. May raise `Stop`."""
-        self._tree_bound = max(self._tree_bound, min(bound, self.cutoff))
+    def note_bound(self, bound: float, by: str = DECOMPOSITION) -> None:
+        """Take the tree's bound, or HiGHS's, on the points below the cutoff. May raise `Stop`."""
+        if min(bound, self.cutoff) > self._tree_bound:
+            self._tree_bound, self._tree_bound_by = min(bound, self.cutoff), by
         if self.incumbent is None and bound >= self.cutoff:
             raise Stop(StopReason.infeasible)
         self._step()
@@ -145,11 +174,11 @@ class GlobalBounds:
     def state(self) -> State:
         """Another thread may call this. Each entry holds on its own."""
         dual = {"dual_value": self.dual_value, "multipliers": self.multipliers}
-        return {"bound": self.bound, **dual, "point": self.incumbent}
+        return {"bound": self.bound, **dual, "point": self.incumbent, "bound_by": self.bound_by}
 
     def restore(self, state: State) -> None:
         """The point is checked again, as any other. May raise `Stop`."""
-        self._tree_bound = state["bound"]
+        self._tree_bound, self._tree_bound_by = state["bound"], state.get("bound_by", DECOMPOSITION)
         self.dual_value, self.multipliers = state["dual_value"], state["multipliers"]
         if state["point"] is not None:
             self.offer(state["point"], "checkpoint")
@@ -161,8 +190,7 @@ class GlobalBounds:
         return min(self.objective_step / 2, BOUND_TOLERANCE * max(1.0, abs(value)))
 
     def _allowed(self, tolerance: float, upper: float) -> float:
-        size = max(1.0, min(abs(upper), abs(upper - self._program.offset)))
-        return max(tolerance, SMALLEST_GAP) * size + 4 * math.ulp(upper)
+        return allowed_gap(tolerance, upper, self._program.offset)
 
     def _step(self) -> None:
         if self._steps % self._stride == 0:
@@ -174,8 +202,7 @@ class GlobalBounds:
 
     def _report(self, found_by: str | None = None, note: str | None = None) -> None:
         wants_stop = self._observer is not None and self._observer(self._progress(found_by, note))
-        rel_gap = self._settings.rel_gap
-        if self.objective is not None and self.is_within(rel_gap, self.objective, self.bound):
+        if self.is_closed:
             raise Stop(StopReason.converged)
         if self.reaches_target(max(self.dual_value, self._tree_bound)):
             raise Stop(StopReason.target_reached)
@@ -193,4 +220,5 @@ class GlobalBounds:
             found_by=found_by,
             nodes=self.nodes,
             note=note,
+            bound_by=self.bound_by,
         )

@@ -3,6 +3,9 @@
 from dataclasses import dataclass
 from enum import StrEnum, auto
 
+# Whose a bound is. A point that HiGHS has found on the whole model has its name too.
+DECOMPOSITION, HIGHS = "decomposition", "HiGHS"
+
 
 class Status(StrEnum):
     """What a run found. Why it stopped is a separate matter."""
@@ -35,6 +38,7 @@ class Progress:
         found_by: the heuristic that has just found that point, or None after an oracle call.
         nodes: those of the branch-and-bound tree so far.
         note: a step of the search that is worth telling, or None.
+        bound_by: whose the bound is: "decomposition" or "HiGHS".
     """
 
     evaluations: int
@@ -46,6 +50,7 @@ class Progress:
     found_by: str | None = None
     nodes: int = 0
     note: str | None = None
+    bound_by: str = DECOMPOSITION
 
     @property
     def gap(self) -> float | None:

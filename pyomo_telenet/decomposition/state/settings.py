@@ -20,6 +20,7 @@ class Settings:
     disabled_heuristics: frozenset[str] = frozenset()
     first_point: Vector | None = None  # tried before anything else
     branch: bool = False
+    race: bool = False
     max_evaluations: int | None = None
     rel_gap: float = 1e-6
     target_bound: float | None = None

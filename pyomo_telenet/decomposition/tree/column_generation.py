@@ -26,8 +26,9 @@ class ColumnGenerationTuning(NamedTuple):
     max_radius: float = 1e9
     growth: tuple[float, float] = 4.0, 1.6  # of a side that binds: without and with new columns
     rounds: int = 300
-    seconds: float = 1.0  # for a node, or a hundredth of the run; five times that for a root
+    seconds: float = 1.0  # for a node, or a hundredth of the run
     calls: int = 40  # or the time of so many sweeps of the kernels
+    root_factor: int = 5  # times those, once the run has lasted as long
     root_gap: float = 1e-5  # where kernels make that affordable
     enough: float = 0.03  # of the way to the cutoff: a node that can gain no more is branched on
 
@@ -71,8 +72,9 @@ class ColumnGeneration(NodeSolver):
     def solve(self, domain: Domain, start: WarmStart, cutoff: float, effort: Effort) -> NodeBound:
         subproblem, function = self._subproblem, self._subproblem.function
         bounds, clock = self._context.bounds, self._context.clock
-        seconds = max(TUNING.seconds, TUNING.calls * subproblem.blocks.sweep_work)
-        seconds *= 5 if effort is Effort.root else 1
+        most = TUNING.root_factor if effort is Effort.root else 1
+        seconds = np.clip(clock.elapsed, TUNING.seconds, most * TUNING.seconds)
+        seconds = max(seconds, most * TUNING.calls * subproblem.blocks.sweep_work)
         turn = clock.allowance(max(seconds, 0.01 * clock.elapsed))
         subproblem.blocks.restrict(*domain)
         best = subproblem.evaluate(start.multipliers)

@@ -3,21 +3,18 @@
 import math
 from contextlib import closing
 
-import numpy as np
-
 from pyomo_telenet.blocks.solvers.chain import solver_line
-from pyomo_telenet.blocks.solvers.guard import GuardedBlock, has_uneven_row
+from pyomo_telenet.blocks.solvers.guard import GuardedBlock
 from pyomo_telenet.blocks.solvers.interface import BlockSolution, cost_scale
-from pyomo_telenet.blocks.solvers.shifting import far_origin
+from pyomo_telenet.blocks.solvers.uneven_costs import is_even
 from pyomo_telenet.common.arrays import Vector
 from pyomo_telenet.common.highs import Ending, Highs, Watch
 from pyomo_telenet.common.program import LinearProgram, box_minimum
 from pyomo_telenet.common.stopping import Clock
-from pyomo_telenet.common.tolerances import HIGHS_EXACT, VISIBLE_COST
+from pyomo_telenet.common.tolerances import HIGHS_EXACT
 from pyomo_telenet.decomposition.state.global_bounds import GlobalBounds
 from pyomo_telenet.decomposition.tree.domain import Domain
 from pyomo_telenet.decomposition.tree.subproblem import Subproblem
-
 
 MAX_COMPLETED = 400_000  # entries
 
@@ -40,7 +37,7 @@ def solve_core(
         return min(cutoff, program.offset) if subproblem.program.satisfies_rows(point) else cutoff
     if not program.row_count:
         return program.offset + box_minimum(program.cost, program.lower, program.upper)
-    if program.integer.any() and _is_even(program):
+    if program.integer.any() and is_even(program):
         solution = _with_cutoff(program, cutoff, subproblem.context.bounds, clock, watch)
     else:
         with closing(GuardedBlock(0, program, solver_line("highs", {}, clock), clock)) as block:
@@ -68,13 +65,6 @@ def complete(subproblem: Subproblem, point: Vector, found_by: str) -> None:
 def is_too_large(subproblem: Subproblem) -> bool:
     """Whether even the LP with all integer variables fixed would take many seconds."""
     return subproblem.decomposition.has_heavy_kernels and subproblem.program.matrix.nnz > MAX_COMPLETED
-
-
-def _is_even(program: LinearProgram) -> bool:
-    """Whether one solver's word is enough, as it is for a block with such numbers."""
-    sizes = np.abs(program.cost[program.cost != 0])
-    is_visible = sizes.min(initial=math.inf) >= VISIBLE_COST * sizes.max(initial=0.0)
-    return bool(is_visible) and not (has_uneven_row(program) or far_origin(program).any())
 
 
 def _with_cutoff(

@@ -15,7 +15,6 @@ from pyomo_telenet.common.tolerances import FIXING_ROUNDING
 from pyomo_telenet.decomposition.tree.domain import Domain, NodeBound
 from pyomo_telenet.decomposition.tree.subproblem import Subproblem
 
-
 MAX_PROBING_WORK = 0.3  # at one node, with a heavy kernel
 
 

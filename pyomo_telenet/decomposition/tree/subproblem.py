@@ -3,7 +3,6 @@
 Leaving out what is fixed makes every later step cheaper, and may split blocks or reveal kernels.
 """
 
-from dataclasses import replace
 from typing import Self
 
 import numpy as np

@@ -22,6 +22,8 @@ def result_text(result: Result, model: Any) -> str:
         "status": result.status,
         "stop_reason": result.stop_reason,
         **{name: n if n is not None and math.isfinite(n) else None for name, n in numbers.items()},
+        "bound_by": result.bound_by,
+        "found_by": result.found_by,
         "evaluations": result.evaluations,
         "nodes": result.nodes,
         "seconds": round(result.seconds, 3),

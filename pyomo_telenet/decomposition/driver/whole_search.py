@@ -1,0 +1,93 @@
+"""When HiGHS gets the whole model in a run that branches, and for how long.
+
+A model that HiGHS closes in a few seconds must not wait for the tree. So it gets about half of the
+time at first. After that, its share follows whose bound is ahead.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from pyomo_telenet.decomposition.state.progress import HIGHS
+from pyomo_telenet.decomposition.state.scheduler import Task
+from pyomo_telenet.decomposition.tree.processing import NodeProcessor
+from pyomo_telenet.decomposition.whole.turns import Turns
+
+
+class WholeTuning(NamedTuple):
+    """Odds are HiGHS's time over that of all the other tasks."""
+
+    delay: float = 0.5  # seconds for the decomposition alone,
+    delay_an_entry: float = 3e-6  # and more in a large model
+    turn: float = 0.5  # seconds, or a twentieth of the run if that is more
+    trial: float = 10.0  # seconds with the first odds
+    first_odds: float = 1.0
+    odds_beside_trees: float = 0.5  # at first, where our tree is usually quicker
+    odds_ahead: tuple[float, float] = 5.0, 1.0  # without and with kernels
+    odds_behind: float = 0.05
+    far_behind: float = 2.0  # times our gap: beside quick trees, that ends its trial
+    lp_seconds: float = 3.0  # where kernels pay, a longer LP means a MIP that is not worth a try
+    max_entries: int = 600_000  # the same
+
+
+TUNING = WholeTuning()
+DOES_NOT_PAY = "Decomposing does not pay here: HiGHS's bound is ahead, so it gets most of the time."
+
+
+class WholeSearch:
+    """The task, beside the others of its run. It may raise `Stop`. Close it after use."""
+
+    def __init__(self, top: NodeProcessor, tasks: list[Task]) -> None:
+        context, decomposition = top.context, top.subproblem.decomposition
+        self._context, self._bounds, self._tasks = context, context.bounds, tasks
+        program = self._program = decomposition.original
+        self._is_split = decomposition.partition.block_count > 1
+        self._has_kernels = self._is_split and decomposition.has_mostly_kernels
+        self._has_quick_trees = top.is_cheap and self._is_split and bool(program.integer.all())
+        is_lp_long = self._has_kernels and context.lp_seconds > TUNING.lp_seconds
+        is_large = is_lp_long and program.matrix.nnz > TUNING.max_entries
+        self.applies = not (context.settings.race or (is_large and program.integer.any()))
+        self._begins = context.clock.elapsed + TUNING.delay_an_entry * program.matrix.nnz * self._has_kernels
+        self._begins = max(self._begins, TUNING.delay) * self._is_split
+        lp_seconds = TUNING.lp_seconds if is_lp_long else 0.0
+        self._turns = Turns(program, context.clock, context.settings.rel_gap, lp_seconds)
+        self.task = Task(1.0, self._steps(), self._is_ready)
+
+    @property
+    def is_running(self) -> bool:
+        return self.applies and not self._turns.has_ended
+
+    def close(self) -> None:
+        self._turns.close()
+
+    def _is_ready(self) -> bool:
+        is_due = self._bounds.evaluations and self._context.clock.elapsed >= self._begins
+        return bool(self.applies and is_due)
+
+    def _steps(self) -> Iterator[None]:
+        bounds, clock, turns, sent = self._bounds, self._context.clock, self._turns, None
+        bounds.say("HiGHS gets the whole model too, by turns with the decomposition.")
+        bounds.note_attempt(HIGHS)
+        seconds = 2 * TUNING.turn
+        while not turns.has_ended:
+            is_news = bounds.incumbent is not sent and bounds.found_by != HIGHS
+            turns.take_turn(seconds, bounds.incumbent if is_news else None)
+            sent = bounds.incumbent
+            turns.deliver(bounds, clock)
+            others = (task for task in self._tasks if task is not self.task and task.is_ready())
+            self.task.weight = self._odds() * sum(task.share for task in others)
+            seconds = max(TUNING.turn, clock.elapsed / 20) * min(1.0, self._odds())
+            yield
+
+    def _odds(self) -> float:
+        bounds, spent, bound = self._bounds, self.task.spent, self._turns.bound
+        if bounds.bound_by == HIGHS and bounds.rounded(bound) >= bounds.bound and spent > TUNING.turn:
+            if not self._has_kernels and self._is_split:
+                bounds.say(DOES_NOT_PAY, once=True)
+            return TUNING.odds_ahead[self._has_kernels]
+        if self._has_quick_trees and spent < TUNING.trial:
+            best = math.inf if bounds.objective is None else bounds.objective
+            is_far = spent > 1 and best - bound > TUNING.far_behind * (best - bounds.bound)
+            return TUNING.odds_behind if is_far else TUNING.odds_beside_trees
+        is_needed = bounds.found_by in (HIGHS, None) or not self._has_kernels
+        return TUNING.first_odds if spent < TUNING.trial or is_needed else TUNING.odds_behind

@@ -1,0 +1,76 @@
+"""One solve of the whole program by HiGHS, which trades points with the run as it goes."""
+
+import math
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from pyomo_telenet.blocks.solvers.interface import cost_scale
+from pyomo_telenet.blocks.solvers.uneven_costs import is_even
+from pyomo_telenet.common.arrays import Vector
+from pyomo_telenet.common.highs import Ending, Highs
+from pyomo_telenet.common.program import LinearProgram
+from pyomo_telenet.common.stopping import Clock
+
+ORDINARY_COSTS = 1e-3, 1e7  # within these, HiGHS gets the costs as they are
+
+
+class News(NamedTuple):
+    """The point is not yet checked. The bound is infinite if there is no point at all."""
+
+    bound: float = -math.inf
+    point: Vector | None = None
+
+
+class Partner(Protocol):
+    """The run, as HiGHS sees it. These are called in HiGHS's thread."""
+
+    def tell(self, news: News) -> None: ...
+
+    def new_point(self) -> Vector | None: ...
+
+    def wants_end(self, spent: float) -> bool:
+        """It may keep HiGHS waiting."""
+
+
+def solve_lp(program: LinearProgram, clock: Clock, partner: Partner) -> Ending:
+    """Of the LP relaxation. Its bound rests on arithmetic, not on the solver's word."""
+    lp = Highs(program, clock, relax=True)
+    lp.set_options({"threads": 1})
+    ending = lp.solve(watch=lambda _, spent: partner.wants_end(spent))
+    if ending is Ending.optimal:
+        point = None if program.movable_integers.any() else lp.point
+        partner.tell(News(program.dual_bound(program.cost, lp.duals) + program.offset, point))
+    elif ending is Ending.infeasible and program.is_refuted_by(lp.dual_ray()):
+        partner.tell(News(math.inf))
+    return ending
+
+
+def solve_mip(program: LinearProgram, clock: Clock, partner: Partner, rel_gap: float) -> None:
+    """Where the numbers are too uneven for one solver's word, only its points are told."""
+    sizes, is_trusted = np.abs(program.cost[program.cost != 0]), is_even(program)
+    is_ordinary = ((sizes >= ORDINARY_COSTS[0]) & (sizes <= ORDINARY_COSTS[1])).all()
+    scale = 1.0 if is_ordinary else cost_scale(program.cost)
+    highs = Highs(program, clock)
+    highs.set_cost(scale * program.cost)
+    highs.set_options({"threads": 1, "mip_rel_gap": 0.99 * rel_gap, "mip_abs_gap": 0.0})
+    highs.trade(lambda point: partner.tell(News(point=point)), partner.new_point)
+
+    def tell_bound(bound: float) -> None:
+        if is_trusted and math.isfinite(bound):
+            partner.tell(News(bound / scale + program.offset))
+
+    def watch(bound: float, spent: float) -> bool:
+        tell_bound(bound)
+        return partner.wants_end(spent)
+
+    if (ending := highs.solve(watch=watch)) is Ending.infeasible:  # its presolve can be wrong
+        highs.set_options({"presolve": "off"})
+        highs.forget_basis()
+        ending = highs.solve(watch=watch)
+    if highs.has_point:
+        partner.tell(News(point=highs.point))
+    if ending is Ending.infeasible and is_trusted:
+        partner.tell(News(math.inf))
+    elif ending in (Ending.optimal, Ending.limit):
+        tell_bound(highs.mip_bound)
