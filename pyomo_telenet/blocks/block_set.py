@@ -3,7 +3,7 @@
 import logging
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -32,9 +32,8 @@ class Blocks(NamedTuple):
     parts: Sequence[Part]
     programs: Sequence[LinearProgram]
     matches: Sequence[Match | None]
-    representative: (
-        Indices  # the first block that always has the same costs and answer; most are their own
-    )
+    representative: Indices  # the first block with the same costs and answer; most are their own
+    packs: dict[str, Any]  # for `batches_of`
 
 
 class TimeAllowance(NamedTuple):
@@ -82,7 +81,7 @@ class BlockSet:
         self._starts = starts_of(self._columns)[:-1]
         self._set_representatives(blocks.representative, program.column_count)
         self._has_identical = not self._is_first.all()
-        self._batches = batches_of(blocks.matches, self._columns, clock)
+        self._batches = batches_of(blocks.matches, self._columns, clock, blocks.packs)
         pairs = zip(blocks.matches, self._columns, strict=True)
         self._heavy_work = np.array([m.kernel.heavy_work * len(own) if m else 0.0 for m, own in pairs])
         self.sweep_work = 1e-5 + 2e-8 * program.column_count + float(self._heavy_work.sum())

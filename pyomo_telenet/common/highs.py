@@ -10,7 +10,7 @@ from typing import Any
 
 import highspy
 import numpy as np
-from scipy.sparse import csc_array
+from scipy.sparse import csc_array, csr_array
 
 from pyomo_telenet.common.arrays import Indices, Vector
 from pyomo_telenet.common.errors import OptionError
@@ -112,6 +112,11 @@ class Highs:
             matrix.indices.astype(np.int32),
             matrix.data,
         )
+        self._refused |= status == highspy.HighsStatus.kError
+
+    def add_rows(self, matrix: csr_array, lower: Vector, upper: Vector) -> None:
+        starts, columns = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
+        status = self._highs.addRows(len(lower), lower, upper, matrix.nnz, starts, columns, matrix.data)
         self._refused |= status == highspy.HighsStatus.kError
 
     def delete_columns(self, columns: Indices) -> None:

@@ -80,9 +80,9 @@ class LinearProgram:
     @cached_property
     def row_tolerance(self) -> Vector:
         """The violation that a row may have: less where all its coefficients are small."""
-        largest = np.zeros(self.row_count)
-        entries = self.magnitudes.tocoo()
-        np.maximum.at(largest, entries.row, entries.data)
+        largest, is_filled = np.zeros(self.row_count), self.row_lengths > 0
+        starts = self.matrix.indptr[:-1][is_filled]
+        largest[is_filled] = np.maximum.reduceat(np.abs(self.matrix.data), starts)
         return FEASIBILITY_TOLERANCE * np.where(largest > 0, np.minimum(largest, 1.0), 1.0)
 
     @cached_property

@@ -1,4 +1,7 @@
-"""One model, solved with `branch=True` and by HiGHS alone, each in a process of its own."""
+"""One model, solved with `branch=True` and by HiGHS alone, each in a process of its own.
+
+Our cell ends in B if the bound is HiGHS's, and in P if HiGHS found the point on a core or the whole.
+"""
 
 import logging
 import math
@@ -21,51 +24,49 @@ class Run(NamedTuple):
     bound: float
     seconds: float
     megabytes: float
-    by_core: bool = False  # HiGHS, on the core, ended our run
+    by_highs: str = ""  # what HiGHS, on a core or the whole model, gave our run
+    rel_gap: float = REL_GAP
 
     @property
     def gap(self):
         if self.objective is None:
             return math.inf
         gap = abs(self.objective - self.bound) / max(1, abs(self.objective))
-        return 0.0 if gap <= 1.001 * REL_GAP else gap
+        return 0.0 if gap <= 1.001 * self.rel_gap else gap
 
     def __str__(self):
         if self.objective is None:
             return "no point"
         if not self.gap:
-            return f"{self.seconds:.1f} s" + "*" * self.by_core
-        return f"{100 * self.gap:.2g}%" if self.gap < 1 else "over 100%"
+            return f"{self.seconds:.1f} s{self.by_highs}"
+        return (f"{100 * self.gap:.2g}%" if self.gap < 1 else "over 100%") + self.by_highs
 
 
-def ours(build, arguments, limit):
+def ours(build, arguments, limit, rel_gap=REL_GAP, **options):
     logging.getLogger("pyomo_telenet").setLevel(logging.ERROR)
-    model, last = build(*arguments), [False, False]
-
-    def watch(progress):
-        is_core = progress.note is not None and "each node" not in progress.note
-        if is_core or progress.found_by is None:  # a core's own bound comes in the very next report
-            last[:] = last[1], is_core
-
-    result = tn.solve(model, branch=True, time_limit=limit, callback=watch)
+    model = build(*arguments)
+    result = tn.solve(model, **{"branch": True, **options}, time_limit=limit, rel_gap=rel_gap)
+    megabytes = _peak()
     if result.objective is not None:
         assert_feasible(model)
-    return Run(result.objective, result.bound, result.seconds, _peak(), any(last))
+    marks = "B" * (result.bound_by == "HiGHS") + "P" * (result.found_by in ("HiGHS", "core"))
+    marks = marks and f" ({marks})"
+    return Run(result.objective, result.bound, result.seconds, megabytes, marks, rel_gap)
 
 
-def highs(build, arguments, limit):
+def highs(build, arguments, limit, rel_gap=REL_GAP):
     """It runs one thread, as we do. Its limit does not count the time to pass it the model."""
-    model, options = build(*arguments), {"time_limit": limit, "mip_rel_gap": REL_GAP, "threads": 1}
+    model, options = build(*arguments), {"time_limit": limit, "mip_rel_gap": rel_gap, "threads": 1}
     started = time.perf_counter()
     problem = pyo.SolverFactory("highs").solve(model, load_solutions=False, options=options).problem
     ends = [math.nan if end is None else end for end in (problem.lower_bound, problem.upper_bound)]
     bound, objective = ends if problem.sense == pyo.minimize else ends[::-1]
     found = objective if math.isfinite(objective) else None
-    return Run(found, bound, time.perf_counter() - started, _peak())
+    return Run(found, bound, time.perf_counter() - started, _peak(), rel_gap=rel_gap)
 
 
 def side_by_side(jobs):
-    """For each (build, arguments, limit), both runs in order. Two processes run at a time."""
+    """For each (build, arguments, limit[, rel_gap]), both runs in order. Two processes run at a time."""
     context = multiprocessing.get_context("spawn")
     with ProcessPoolExecutor(2, context, max_tasks_per_child=1) as pool:
         pairs = [[pool.submit(solver, *job) for solver in (ours, highs)] for job in jobs]

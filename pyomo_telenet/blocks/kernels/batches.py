@@ -1,11 +1,11 @@
 """Solve all the blocks of one kernel in a single call."""
 
 from collections.abc import Callable, Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
-from pyomo_telenet.blocks.kernels.kernel import Flips, Sweep
+from pyomo_telenet.blocks.kernels.kernel import Flips, Kernel, Sweep
 from pyomo_telenet.blocks.kernels.registry import Match
 from pyomo_telenet.common.arrays import Indices, Vector
 from pyomo_telenet.common.stopping import Clock
@@ -16,12 +16,8 @@ Function = TypeVar("Function", bound=Callable[..., None])
 class Batch:
     """The blocks of one kernel."""
 
-    def __init__(
-        self, numbers: Indices, matches: Sequence[Match], columns: Sequence[Indices], clock: Clock
-    ) -> None:
-        self._kernel, self._clock = matches[0].kernel, clock
-        self.numbers = numbers
-        self._packed = self._kernel.pack([each.shape for each in matches], columns)
+    def __init__(self, kernel: Kernel, numbers: Indices, packed: Any, clock: Clock) -> None:
+        self._kernel, self.numbers, self._packed, self._clock = kernel, numbers, packed, clock
         self._loop = self._loaded(self._kernel.load)
         self._flips: Flips | None = None
 
@@ -42,13 +38,18 @@ class Batch:
 
 
 def batches_of(
-    matches: Sequence[Match | None], columns: Sequence[Indices], clock: Clock
+    matches: Sequence[Match | None],
+    columns: Sequence[Indices],
+    clock: Clock,
+    packs: dict[str, Any] | None = None,
 ) -> list[Batch]:
-    by_kernel: dict[str, dict[int, Match]] = {}
+    """`packs` keeps each kernel's packed blocks, for later batches of the same."""
+    by_kernel: dict[Kernel, dict[int, Any]] = {}
     for number, found in enumerate(matches):
         if found is not None:
-            by_kernel.setdefault(found.kernel.name, {})[number] = found
-    return [
-        Batch(np.array(list(own)), list(own.values()), [columns[k] for k in own], clock)
-        for own in by_kernel.values()
-    ]
+            by_kernel.setdefault(found.kernel, {})[number] = found.shape
+    packs = {} if packs is None else packs
+    for kernel, shapes in by_kernel.items():
+        if kernel.name not in packs:
+            packs[kernel.name] = kernel.pack(list(shapes.values()), [columns[k] for k in shapes])
+    return [Batch(each, np.array(list(own)), packs[each.name], clock) for each, own in by_kernel.items()]

@@ -6,8 +6,6 @@ from contextlib import closing
 from functools import partial
 from typing import NamedTuple
 
-import numpy as np
-
 from pyomo_telenet.blocks.solvers.rays import RayFinder
 from pyomo_telenet.common.checkpoint import Checkpoint
 from pyomo_telenet.common.stopping import StopReason
@@ -21,6 +19,7 @@ from pyomo_telenet.decomposition.relaxation.ascent import Ascent
 from pyomo_telenet.decomposition.state.scheduler import Task, take_turns
 from pyomo_telenet.decomposition.tree import resuming
 from pyomo_telenet.decomposition.tree.aspiration import AspirationSearch
+from pyomo_telenet.decomposition.tree.cutting import cutting_rounds
 from pyomo_telenet.decomposition.tree.processing import NodeProcessor
 from pyomo_telenet.decomposition.tree.roots import Root, roots_of
 from pyomo_telenet.decomposition.tree.subproblem import Subproblem
@@ -36,6 +35,7 @@ class BranchingTuning(NamedTuple):
     root_work: int = 100_000  # calls times multipliers
     # With heavy kernels, column generation takes over: later if its LP has many blocks.
     calls_before_columns: tuple[int, int] = 25, 120
+    lp_calls: int = 12  # the same for an LP, which it solves in a few rounds
     head_start: float = 3.0  # seconds at most, for the first dive before the tree begins
     pass_weight: float = 0.7  # of the heuristics that solve LPs
     pass_weight_beside_trees: float = 0.1  # where small trees do their job far quicker
@@ -86,11 +86,14 @@ class BranchAndBound:
             if self._reason is not StopReason.stalled:
                 return
             roots = roots_of(self._top, self._workspace.recovery.master.pool)
+            self._begin_with(roots)
+            if len(roots) == 1:
+                yield from cutting_rounds(roots[0], self._workspace.random)
             search = AspirationSearch(roots, self._bounds)
-        self._roots += search.roots
+        else:
+            self._begin_with(search.roots)
         self._search = search
         self._checkpoint.follow("proof", partial(resuming.proof_state, search, self._top))
-        self._add_tree_heuristics()
         yield
         yield from search.steps()
 
@@ -105,24 +108,36 @@ class BranchAndBound:
 
     def _climb_at_the_root(self) -> Iterator[None]:
         """It sets a reason other than `stalled` if there is no tree to search."""
-        clock, rows = self._context.clock, self._top.subproblem.coupling.row_count
-        seconds = min(TUNING.root_seconds, TUNING.root_share * clock.limit)
-        calls = max(TUNING.min_root_calls, TUNING.root_work / (rows + 100))
-        if not self._top.is_cheap:
-            has_kernels = self._top.subproblem.decomposition.has_heavy_kernels
-            blocks = len(self._top.subproblem.partition.blocks)
-            calls = np.clip(blocks / 6, *TUNING.calls_before_columns) if has_kernels else math.inf
+        context, calls = self._context, self._root_calls()
+        seconds = min(TUNING.root_seconds, TUNING.root_share * context.clock.limit)
+        is_lp = not self._program.movable_integers.any() and context.settings.polish
         for _ in self._ascent.steps:
             yield
             if self._bounds.evaluations >= calls or self._proof.spent > seconds:
-                break
+                if not is_lp:
+                    break
+                self._ascent.hand_over()
         if self._ascent.ending in (StopReason.unbounded, StopReason.evaluation_limit):
             self._reason = self._ascent.ending
         elif self._bounds.dual_value == -math.inf:
             ray = RayFinder(self._program, clock).descent(self._program.cost)
             self._reason = StopReason.stalled if ray is None else StopReason.unbounded
 
-    def _add_tree_heuristics(self) -> None:
+    def _root_calls(self) -> float:
+        """For the user's method, before the node solver or column generation takes over."""
+        decomposition = self._top.subproblem.decomposition
+        partition, (least, most) = decomposition.partition, TUNING.calls_before_columns
+        if decomposition.has_mostly_kernels and not self._program.movable_integers.any():
+            return TUNING.lp_calls
+        if self._top.is_cheap:
+            return max(TUNING.min_root_calls, TUNING.root_work / (len(partition.coupling) + 100))
+        if decomposition.has_heavy_kernels:
+            return min(max(least, len(partition.blocks) / 6), most)
+        return math.inf
+
+    def _begin_with(self, roots: list[Root]) -> None:
+        """From now on the tree heuristics and the core have turns."""
+        self._roots += roots
         heuristics, call = on_roots(self._workspace, self._roots, self._context.clock)
         head_start = min(self._proof.spent, TUNING.head_start)
         groups = [[each] for each in heuristics if each.is_slow]

@@ -1,6 +1,6 @@
 """When HiGHS gets the whole model in a run that branches, and for how long.
 
-A model that HiGHS closes in a few seconds must not wait for the tree. So it gets about half of the
+A model that HiGHS closes in a few seconds must not wait for the tree. So it gets most of the
 time at first. After that, its share follows whose bound is ahead.
 """
 
@@ -20,10 +20,11 @@ class WholeTuning(NamedTuple):
     delay: float = 0.5  # seconds for the decomposition alone,
     delay_an_entry: float = 3e-6  # and more in a large model
     turn: float = 0.5  # seconds, or a twentieth of the run if that is more
-    trial: float = 10.0  # seconds with the first odds
-    first_odds: float = 1.0
+    trial: float = 11.0  # seconds with the first odds
+    first_odds: float = 2.0
     odds_beside_trees: float = 0.5  # at first, where our tree is usually quicker
     odds_ahead: tuple[float, float] = 5.0, 1.0  # without and with kernels
+    odds_for_points: float = 1.0  # while the best point is its own, or there is none
     odds_behind: float = 0.05
     far_behind: float = 2.0  # times our gap: beside quick trees, that ends its trial
     lp_seconds: float = 3.0  # where kernels pay, a longer LP means a MIP that is not worth a try
@@ -43,7 +44,7 @@ class WholeSearch:
         program = self._program = decomposition.original
         self._is_split = decomposition.partition.block_count > 1
         self._has_kernels = self._is_split and decomposition.has_mostly_kernels
-        self._has_quick_trees = top.is_cheap and self._is_split and bool(program.integer.all())
+        self._has_quick_trees = self._has_kernels and bool(program.integer.all())
         is_lp_long = self._has_kernels and context.lp_seconds > TUNING.lp_seconds
         is_large = is_lp_long and program.matrix.nnz > TUNING.max_entries
         self.applies = not (context.settings.race or (is_large and program.integer.any()))
@@ -90,4 +91,5 @@ class WholeSearch:
             is_far = spent > 1 and best - bound > TUNING.far_behind * (best - bounds.bound)
             return TUNING.odds_behind if is_far else TUNING.odds_beside_trees
         is_needed = bounds.found_by in (HIGHS, None) or not self._has_kernels
-        return TUNING.first_odds if spent < TUNING.trial or is_needed else TUNING.odds_behind
+        later = TUNING.odds_for_points if is_needed else TUNING.odds_behind
+        return TUNING.first_odds if spent < TUNING.trial else later

@@ -1,6 +1,7 @@
 """Give unbounded variables the bounds that the rows imply, so that fewer blocks have rays."""
 
 from dataclasses import replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -11,6 +12,9 @@ MIN_ROUNDS, MAX_WORK = 20, 1e7  # more rounds, for a long chain of rows, up to s
 HUGE = 1e7  # a bound beyond this stands in for a missing one
 LARGEST_USEFUL = 1e9  # a wider box does more harm, through rounding, than a ray
 
+# Detection and the run both ask.
+_bounds_of = WeakKeyDictionary[LinearProgram, tuple[Vector, Vector]]()
+
 
 def with_implied_bounds(program: LinearProgram) -> LinearProgram:
     """Fill in missing bounds only, and with room to spare.
@@ -18,6 +22,13 @@ def with_implied_bounds(program: LinearProgram) -> LinearProgram:
     A bound that no feasible point comes near leaves the best multipliers what they would be
     without it, so they still mean the same in the user's model.
     """
+    if program not in _bounds_of:
+        _bounds_of[program] = _wide_bounds(program)
+    lower, upper = _bounds_of[program]
+    return replace(program, lower=lower.copy(), upper=upper.copy())
+
+
+def _wide_bounds(program: LinearProgram) -> tuple[Vector, Vector]:
     lacks_lower, lacks_upper = program.lower < -HUGE, program.upper > HUGE
     lower = np.where(lacks_lower, -np.inf, program.lower)
     upper = np.where(lacks_upper, np.inf, program.upper)
@@ -27,7 +38,7 @@ def with_implied_bounds(program: LinearProgram) -> LinearProgram:
     lower = np.where(lacks_lower, np.floor(lower - _room(lower)), program.lower)
     upper = np.where(lacks_upper, np.ceil(upper + _room(upper)), program.upper)
     within = program.lower, program.upper
-    return replace(program, lower=np.clip(lower, *within), upper=np.clip(upper, *within))
+    return np.clip(lower, *within), np.clip(upper, *within)
 
 
 def borrowed_bounds(original: LinearProgram, program: LinearProgram, coupling: Indices) -> Mask:
@@ -48,7 +59,9 @@ def _filled(
     program: LinearProgram, lower: Vector, upper: Vector, limit: float
 ) -> tuple[Vector, Vector]:
     rounds = int(np.clip(MAX_WORK / (2000 + program.matrix.nnz), MIN_ROUNDS, 400))
-    for _ in range(rounds if np.isinf(upper - lower).any() else 0):
+    for _ in range(rounds):
+        if np.isfinite(upper - lower).all():
+            break
         implied_lower, implied_upper = program.implied_bounds(lower, upper)
         new_lower = np.isinf(lower) & (np.abs(implied_lower) <= limit)
         new_upper = np.isinf(upper) & (np.abs(implied_upper) <= limit)

@@ -72,7 +72,10 @@ class Decomposition:
         new = np.arange(self.program.row_count, program.row_count)
         row_block = np.append(before.row_block, np.full(len(new), -1))
         coupling = np.append(before.coupling, new)
-        return self.alike(program, replace(before, coupling=coupling, row_block=row_block))
+        partition, first_of = replace(before, coupling=coupling, row_block=row_block), self.blocks.representative
+        if (first_of != np.arange(len(first_of))).any():  # the rows may tell such blocks apart
+            return self.alike(program, partition)
+        return replace(self, original=program, program=program, partition=partition)
 
 
 def prepare(
@@ -100,5 +103,5 @@ def prepare(
         if (key := rows_key(block)) not in by_rows and not is_late:
             by_rows[key] = match(block)
         matches[number] = by_rows.get(key)
-    blocks = Blocks(partition.blocks, programs, matches, first_of)
+    blocks = Blocks(partition.blocks, programs, matches, first_of, {})
     return Decomposition(original, program, partition, blocks, uses_kernels, merges_identical)

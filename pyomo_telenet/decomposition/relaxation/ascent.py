@@ -64,7 +64,7 @@ class Ascent:
         # A loose rel_gap is for the gap to a point, which a loose dual might fail to close.
         self._tolerance = min(settings.rel_gap, 1e-6) if settings.heuristics else settings.rel_gap
         self._first_step = TUNING.rough_step if beginning.is_rough else TUNING.warm_step
-        self._test_work = 0.0
+        self._test_work, self._is_handed_over = 0.0, False
         self._memory = Memory()
         self._terms = [self._tolerance, settings.block_time_limit]  # on which the method ends
 
@@ -83,6 +83,10 @@ class Ascent:
             self._evaluator.first_seconds = state["block_seconds"]
         self._master.pool.restore(state["solutions"])
         self._master.admit()
+
+    def hand_over(self) -> None:
+        """Leave the rest to column generation, whatever its master LP costs."""
+        self._is_handed_over = True
 
     def _steps(self, candidates: Sequence[Vector]) -> Iterator[None]:
         try:
@@ -121,7 +125,7 @@ class Ascent:
                     bounds.evaluations + TUNING.test_interval, (1 + TUNING.test_growth) * next_test
                 )
             yield
-            multipliers = stepper.next_point(sample)
+            multipliers = None if self._is_handed_over else stepper.next_point(sample)
         return False
 
     def _peak(self, lower: Vector, upper: Vector) -> Peak | None:
@@ -157,7 +161,7 @@ class Ascent:
         bounds = self._bounds
         allowance = 100 + 10 * len(bounds.multipliers)
         idle, least_gap = 0, math.inf
-        while idle < allowance and self._can_afford(AFFORDABLE_WORK):
+        while idle < allowance and (self._is_handed_over or self._can_afford(AFFORDABLE_WORK)):
             if (master := self._solve_master()) is None:
                 break
             gap = master.value - bounds.dual_value

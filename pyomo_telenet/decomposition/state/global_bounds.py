@@ -76,7 +76,7 @@ class GlobalBounds:
 
     @property
     def bound_by(self) -> str:
-        is_ahead = self.rounded(self._tree_bound) > self.rounded(self.dual_value)
+        is_ahead = self._is_notably_above(self._tree_bound, self.dual_value)
         return self._tree_bound_by if is_ahead else DECOMPOSITION
 
     @property
@@ -153,8 +153,9 @@ class GlobalBounds:
 
     def note_bound(self, bound: float, by: str = DECOMPOSITION) -> None:
         """Take the tree's bound, or HiGHS's, on the points below the cutoff. May raise `Stop`."""
-        if min(bound, self.cutoff) > self._tree_bound:
-            self._tree_bound, self._tree_bound_by = min(bound, self.cutoff), by
+        if self._is_notably_above(min(bound, self.cutoff), self._tree_bound):
+            self._tree_bound_by = by
+        self._tree_bound = max(self._tree_bound, min(bound, self.cutoff))
         if self.incumbent is None and bound >= self.cutoff:
             raise Stop(StopReason.infeasible)
         self._step()
@@ -185,6 +186,9 @@ class GlobalBounds:
         elif self.bound >= self.cutoff:
             raise Stop(StopReason.infeasible)
         self.say("The run goes on from its checkpoint.")
+
+    def _is_notably_above(self, bound: float, other: float) -> bool:
+        return bound > other and not self.is_within(0.0, self.rounded(bound), self.rounded(other))
 
     def _doubt(self, value: float) -> float:
         return min(self.objective_step / 2, BOUND_TOLERANCE * max(1.0, abs(value)))

@@ -1,5 +1,6 @@
 """Process a node: solve its dual, fix by reduced costs, propagate, and repeat while that pays."""
 
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -30,7 +31,13 @@ class NodeProcessor:
         self.kind = kind or max(fitting, key=lambda each: each.weight)
         self.subproblem, self.context = subproblem, subproblem.context
         self.solver, self.is_cheap = self.kind(subproblem), self.kind.is_cheap
-        self.reduced_costs = ReducedCostFinder(subproblem).reduced_costs
+
+    @cached_property
+    def _finder(self) -> ReducedCostFinder:
+        return ReducedCostFinder(self.subproblem)
+
+    def reduced_costs(self, domain: Domain, dual: NodeBound, gap: float) -> ReducedCosts:
+        return self._finder.reduced_costs(domain, dual, gap)
 
     def process_node(
         self, domain: Domain, start: WarmStart, cutoff: float, effort: Effort

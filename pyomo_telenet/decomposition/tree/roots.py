@@ -38,7 +38,7 @@ class Root:
     ) -> None:
         self.bound, self.pseudo_costs = bound, pseudo_costs  # which all the roots of a run share
         self._bounds = processor.context.bounds
-        self._solve(processor, start)
+        self.solve(processor, start)
 
     @property
     def is_open(self) -> bool:
@@ -66,16 +66,24 @@ class Root:
         short.upper[closed] = short.lower[closed]
         return short if self.subproblem.propagate(short, closed) else domain
 
+    def variable_costs(self) -> Vector:
+        """The reduced costs of all the run's variables; infinite for those that are left out."""
+        subproblem, rows = self.subproblem, self.subproblem.coupling
+        costs = np.full(len(subproblem.outside), np.inf)
+        costs[subproblem.columns] = rows.reduced_cost(rows.cost, self.dual.start.multipliers)
+        return costs
+
     def narrow(self) -> None:
         """Leave out for good what a better incumbent has made useless, if that is much."""
         while (domain := self.domain(self._bounds.cutoff)) is not None:
             has_integers = self.subproblem.program.movable_integers.any()
             if not has_integers or self.subproblem.free_share(domain) >= TUNING.presolve_at:
                 return
-            self._solve(*self.processor.within(domain, self.dual))
+            self.solve(*self.processor.within(domain, self.dual))
         self.bound = max(self.bound, self._bounds.cutoff)
 
-    def _solve(self, processor: NodeProcessor, start: WarmStart) -> None:
+    def solve(self, processor: NodeProcessor, start: WarmStart) -> None:
+        """Go over to a subproblem that has the same points below the cutoff."""
         processor.context.check_limits()
         domain, cutoff = processor.subproblem.domain(), self._bounds.cutoff
         self.processor, self.subproblem = processor, processor.subproblem
@@ -112,7 +120,7 @@ def _split_on_count(root: Root, cutoff: float) -> list[Root]:
     for sign, *sides in (1, math.ceil(count), math.inf), (-1, -math.inf, math.floor(count)):
         if not root.is_open or any(half.bound < worthwhile for half in halves):
             break
-        half = subproblem.with_row(switches.astype(float), *sides)
+        half = subproblem.with_rows(switches[None, :].astype(float), *sides)
         processor = NodeProcessor(half, root.processor.kind)
         processor.learn(dual)
         start = WarmStart(np.append(dual.start.multipliers, sign * price))

@@ -3,7 +3,7 @@
 Leaving out what is fixed makes every later step cheaper, and may split blocks or reveal kernels.
 """
 
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -90,9 +90,9 @@ class Subproblem:
         subproblem = type(self)(self.context, smaller, self.columns[columns], self.expand(point))
         return subproblem, np.isin(coupling, rows)
 
-    def with_row(self, factors: Vector, lower: float, upper: float) -> Self:
-        """The subproblem with one more row, which is relaxed."""
-        decomposition = self.decomposition.with_relaxed_rows(factors[None, :], lower, upper)
+    def with_rows(self, matrix: Any, lower: Vector | float, upper: Vector | float) -> Self:
+        """The subproblem with more rows, which are relaxed."""
+        decomposition = self.decomposition.with_relaxed_rows(matrix, lower, upper)
         return type(self)(self.context, decomposition, self.columns, self.outside)
 
     def expand(self, point: Vector) -> Vector:

@@ -150,7 +150,8 @@ def _row_scales(subproblem: Subproblem) -> Vector:
     """Even out the rows' coefficients, and favour a row whose variables are unusually expensive."""
     rows = subproblem.coupling
     lengths = np.maximum(1, rows.row_lengths)
-    entry = (rows.magnitudes @ np.ones(rows.column_count)) / lengths
+    widths = np.where(rows.integer, 1.0, np.minimum(rows.upper - rows.lower, 1e9))
+    entry = (rows.magnitudes @ widths) / lengths
     entry = np.where(entry > 0, entry, 1.0)
     worth = subproblem.function.typical_multipliers() * entry
     ratio = worth / np.median(worth[worth > 0]) if worth.any() else worth

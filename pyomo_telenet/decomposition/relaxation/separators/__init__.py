@@ -1,5 +1,5 @@
-"""The place for relax-and-cut, which the engine does not do yet.
+"""Separators for relax-and-cut. To add one, list it in `registry.py`.
 
-A separator would find rows that every feasible point satisfies and the primal estimate breaks.
-Relaxing such a row keeps the dual function a bound. `Decomposition.with_relaxed_rows` adds them.
+A separator finds rows that every feasible point satisfies and the primal estimate breaks. Relaxing
+such a row keeps the dual function a bound, and can lift it past the blocks' convex hulls.
 """
