@@ -23,6 +23,7 @@ from pyomo_telenet.common.stopping import Clock
 logger = logging.getLogger(__name__)
 
 MAX_DECLINES = 5  # in a row, after which a kernel no longer tries a block
+MAX_RESTS = 4
 COUNTED_SECONDS = 1.0
 
 
@@ -41,6 +42,7 @@ class TimeAllowance(NamedTuple):
 
     seconds: float
     max_seconds: float
+    is_steering: bool = False  # so a block that has long kept its point may be left out
 
 
 class Minimum(NamedTuple):
@@ -51,6 +53,7 @@ class Minimum(NamedTuple):
     has_point: Mask  # the blocks whose part of `point` is feasible
     is_final: bool  # no block was cut short
     ray: Vector | None  # the cost falls without end along it, in each block where it is not 0
+    minima: Vector  # each block's part of the bound
 
 
 class BlockSet:
@@ -83,7 +86,9 @@ class BlockSet:
         self._has_identical = not self._is_first.all()
         self._batches = batches_of(blocks.matches, self._columns, clock, blocks.packs)
         pairs = zip(blocks.matches, self._columns, strict=True)
-        self._heavy_work = np.array([m.kernel.heavy_work * len(own) if m else 0.0 for m, own in pairs])
+        self._heavy_work = np.array(
+            [m.kernel.heavy_work * len(own) if m else 0.0 for m, own in pairs]
+        )
         self.sweep_work = 1e-5 + 2e-8 * program.column_count + float(self._heavy_work.sum())
         self._kernel_times = KernelTimes(self._batches, count)
         self.has_kernel = np.array([found is not None for found in blocks.matches], dtype=bool)
@@ -97,6 +102,8 @@ class BlockSet:
         self._bounds = np.full(count, -math.inf)
         self._has_point = np.zeros(count, dtype=bool)
         self._time_given = np.zeros(count)  # infinite once an answer is final
+        self._repeats = np.zeros(count, dtype=np.intp)  # solves in a row that gave the same point
+        self._rests = np.zeros(count, dtype=np.intp)  # calls since the last solve
         self._time_needed = np.zeros(count)  # to find any point
 
     @property
@@ -122,7 +129,9 @@ class BlockSet:
         self._lower[:], self._upper[:] = lower, upper
         if self._has_identical:
             before = self.representative
-            first_of = representatives_within(self._blocks.parts, self._blocks.representative, lower, upper)
+            first_of = representatives_within(
+                self._blocks.parts, self._blocks.representative, lower, upper
+            )
             self._set_representatives(first_of, len(lower))
             changed |= self.representative != before
         self._time_given[changed], self._has_point[changed] = 0.0, False
@@ -134,9 +143,14 @@ class BlockSet:
         if self._clock.counts_work:  # GLPK can only be stopped by real seconds, so it gets plenty
             seconds = min(max(allowance.seconds, COUNTED_SECONDS), allowance.max_seconds)
             allowance = allowance._replace(seconds=seconds)
-        self._time_given[self._any_by_block(ordered != self._cost)] = 0.0
+        changed = self._any_by_block(ordered != self._cost)
+        is_kept, is_resting = self._carry_over(ordered, changed)
+        self._time_given[changed & ~is_kept] = 0.0
         self._cost = ordered
         due = self._is_first & (self._time_given < allowance.seconds)
+        if allowance.is_steering:
+            due &= ~is_resting
+        self._rests = np.where(due, 0, self._rests + 1)
         if self._batches:
             self._solve_by_kernels(cost, due)
         if due.any():
@@ -151,6 +165,7 @@ class BlockSet:
         bound = math.inf if infeasible else float(bounds.sum()) + alone.bound
         return Minimum(
             bound=bound,
+            minima=bounds,
             point=self._point.copy() if self._is_first.all() else self._point[self._source],
             has_point=self._has_point[representative],
             is_final=bool(np.isinf(self._time_given[representative]).all()),
@@ -169,6 +184,23 @@ class BlockSet:
         for batch in self._batches:
             batch.flip(sweep, gains)
         return gains
+
+    def _carry_over(self, ordered: Vector, changed: Mask) -> tuple[Mask, Mask]:
+        """Move the general solvers' bounds to new costs, by the least that the change can add.
+
+        Return the blocks whose point is then still optimal, and those that may rest.
+        """
+        known = (
+            changed & self._has_point & (self._declines >= MAX_DECLINES) & np.isfinite(self._bounds)
+        )
+        if not known.any():
+            return known, known
+        change, point = ordered - self._cost, self._point[self._order]
+        end = np.where(change > 0, self._lower[self._order], self._upper[self._order])
+        loss = np.add.reduceat(change * (point - np.where(change == 0, point, end)), self._starts)
+        known &= np.isfinite(loss)
+        self._bounds[known] += (np.add.reduceat(change * point, self._starts) - loss)[known]
+        return known & (loss == 0), known & (self._rests < np.minimum(self._repeats - 1, MAX_RESTS))
 
     def _solve_by_kernels(self, cost: Vector, due: Mask) -> None:
         """Clear `due` for the blocks that they solve."""
@@ -224,6 +256,8 @@ class BlockSet:
         if answer.ray is not None:
             self._with_rays.add(number)
         if answer.point is not None:
+            is_same = np.array_equal(self._point[columns], answer.point)
+            self._repeats[number] = self._repeats[number] + 1 if is_same else 0
             self._point[columns], self._has_point[number] = answer.point, True
 
     def _joint_ray(self, cost: Vector, unbounded_singletons: Indices) -> Vector | None:

@@ -116,7 +116,9 @@ class Highs:
 
     def add_rows(self, matrix: csr_array, lower: Vector, upper: Vector) -> None:
         starts, columns = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
-        status = self._highs.addRows(len(lower), lower, upper, matrix.nnz, starts, columns, matrix.data)
+        status = self._highs.addRows(
+            len(lower), lower, upper, matrix.nnz, starts, columns, matrix.data
+        )
         self._refused |= status == highspy.HighsStatus.kError
 
     def delete_columns(self, columns: Indices) -> None:

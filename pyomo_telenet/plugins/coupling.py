@@ -62,7 +62,8 @@ def split_model(
     """The first of these decides: the options, an earlier transformation, the tags, detection."""
     if coupling is not None and blocks is not None:
         raise OptionError("Give either 'coupling' or 'blocks', not both.")
-    form, note = form or read_matrix_form(model), None
+    full = form or read_matrix_form(model)
+    form, note = full.own, None
     groups: list[list[ConstraintData]] = []
     if blocks is not None:
         groups = _groups(model, blocks)
@@ -79,8 +80,8 @@ def split_model(
             rows, groups, note = detect(form, clock or Clock())
 
     together = [_numbers(form, group) for group in groups]
-    split = split_program(form.program, _numbers(form, rows), together)
-    return SplitModel(model, with_ties(form, split), split.partition, groups, note)
+    split = split_program(full.program, _numbers(form, rows), together)
+    return SplitModel(model, with_ties(full, split), split.partition, groups, note)
 
 
 def _outside(form: MatrixForm, groups: list[list[ConstraintData]]) -> list[ConstraintData]:

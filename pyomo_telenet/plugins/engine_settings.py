@@ -32,6 +32,7 @@ def engine_settings(split: SplitModel, options: Options, seed: int) -> Settings:
         first_point=present_point(split.form),
         branch=options.branch,
         race=options.race,
+        squares=split.form.squares,
         max_evaluations=options.max_evaluations,
         rel_gap=options.rel_gap,
         target_bound=None if target is None else split.form.sign * target,

@@ -41,7 +41,9 @@ class IterationTable:
 
     def finish(self, result: Result) -> None:
         self._print_line(result, "")
-        self._write(f"\n{result._credits}\nStatus: {result.status}. Stop reason: {result.stop_reason}.")
+        self._write(
+            f"\n{result._credits}\nStatus: {result.status}. Stop reason: {result.stop_reason}."
+        )
 
     def _print_line(self, state: Progress | Result, found_by: str) -> None:
         values = state.dual_value, state.bound, state.objective

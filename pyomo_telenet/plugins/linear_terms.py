@@ -13,6 +13,7 @@ from pyomo_telenet.common.errors import ModelError
 from pyomo_telenet.plugins.components import bounded_expression
 from pyomo_telenet.plugins.deep_expressions import unfolded_size, variables_in
 from pyomo_telenet.plugins.deep_terms import deep_terms
+from pyomo_telenet.plugins.flat_terms import flat_terms
 
 LARGEST_COEFFICIENT = 1e15  # the limit of the LP solvers beneath
 MAX_PRINTED_SIZE = 200
@@ -36,30 +37,59 @@ class LinearTerms:
             lower, body, upper = bounded_expression(row)
         except EVALUATION_ERRORS as cause:
             raise unreadable(row, row.expr, cause) from None
-        constant = self.add(row, body)
+        constant = self._keep(row, self._read(row, body))
         return -math.inf if lower is None else lower, constant, math.inf if upper is None else upper
 
-    def add(self, owner: Any, expression: Any) -> float:
-        """Return the expression's constant."""
+    def add_objective(self, objective: Any) -> tuple[float, dict[int, float]]:
+        """Return its constant, and the factor of each square by its variable's number."""
+        expression = 0.0 if objective is None else objective.expr
+        repn = self._read(objective, expression)
+        if repn.nonlinear_expr is None or self.has_deep:
+            return self._keep(objective, repn), {}
+        repn, squared = self._read(objective, expression, quadratic=True), dict[int, float]()
+        for (one, other), factor in zip(repn.quadratic_vars, repn.quadratic_coefs, strict=True):
+            if one is not other:
+                raise ModelError(
+                    f"{describe(objective)} is nonlinear: it has {one.name}*{other.name}. The only "
+                    "quadratic terms that it may have are squares of single variables."
+                )
+            if not abs(factor) < LARGEST_COEFFICIENT:
+                raise ModelError(
+                    f"{describe(objective)}: the square of {one.name!r} has the factor {factor}."
+                )
+            number = self._number_of(one)
+            squared[number] = squared.get(number, 0.0) + float(factor)
+        return self._keep(objective, repn), squared
+
+    def _read(self, owner: Any, expression: Any, *, quadratic: bool = False) -> Any:
         try:
-            repn = self._terms_of(expression)
-            constant = float(repn.constant)
+            if quadratic:
+                return generate_standard_repn(expression, quadratic=True)
+            return flat_terms(expression) or self._terms_of(expression)
         except EVALUATION_ERRORS as cause:
             raise unreadable(owner, expression, cause) from None
+
+    def _keep(self, owner: Any, repn: Any) -> float:
+        """Return the constant."""
         if repn.nonlinear_expr is not None:
             term = _sketch(repn.nonlinear_expr)
             raise ModelError(f"{describe(owner)} is nonlinear: it has {term}.")
         try:
             self._columns += [self._number[id(variable)] for variable in repn.linear_vars]
-        except KeyError:  # declared outside the block that is being solved
-            for variable in repn.linear_vars:
-                if id(variable) not in self._number:
-                    self._number[id(variable)] = len(self.variables)
-                    self.variables.append(variable)
-                self._columns.append(self._number[id(variable)])
+        except KeyError:
+            self._columns += map(self._number_of, repn.linear_vars)
         self._coefficients += repn.linear_coefs
         self._starts.append(len(self._columns))
-        return constant
+        try:
+            return float(repn.constant)
+        except EVALUATION_ERRORS as cause:
+            raise unreadable(owner, 0.0, cause) from None
+
+    def _number_of(self, variable: VarData) -> int:
+        if id(variable) not in self._number:  # declared outside the block that is being solved
+            self._number[id(variable)] = len(self.variables)
+            self.variables.append(variable)
+        return self._number[id(variable)]
 
     def _terms_of(self, expression: Any) -> Any:
         """Pyomo's walker comes first: it is faster, and checkpoints know its rounding."""

@@ -3,16 +3,16 @@
 import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from operator import attrgetter, mul
 from typing import Any
 
-from pyomo.core.base.var import VarData
-from pyomo.core.expr import LinearExpression, MonomialTermExpression
 from pyomo.core.staleflag import StaleFlagManager
 from pyomo.environ import maximize, value
 
 from pyomo_telenet.common.arrays import Vector
 from pyomo_telenet.plugins.components import bounded_expression
 from pyomo_telenet.plugins.deep_expressions import evaluated
+from pyomo_telenet.plugins.flat_terms import flat_terms
 from pyomo_telenet.plugins.matrix_form import MatrixForm
 from pyomo_telenet.plugins.relaxation import Tie, relaxation_of
 from pyomo_telenet.plugins.result import Result
@@ -67,18 +67,11 @@ def has_multipliers(result: Result) -> bool:
 
 def _value(expression: Any) -> float:
     """As Pyomo's `value`, which sets up a visitor that costs more than a short flat sum does."""
-    if expression.__class__ is not LinearExpression:
+    if (terms := flat_terms(expression, with_fixed=True)) is None:
         return value(expression)
-    total = 0.0
-    for term in expression.args:
-        if term.__class__ is VarData and term.value is not None:
-            total += term.value
-        elif term.__class__ is MonomialTermExpression and term.args[1].value is not None:
-            factor, variable = term.args
-            total += value(factor) * variable.value
-        else:
-            total += value(term)
-    return total
+    return sum(
+        map(mul, terms.linear_coefs, map(attrgetter("value"), terms.linear_vars)), terms.constant
+    )
 
 
 @contextmanager

@@ -1,7 +1,7 @@
 """Read a Pyomo model once into arrays, as a minimisation. `MatrixForm.sign` is the way back."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -15,6 +15,7 @@ from pyomo.environ import maximize
 from pyomo_telenet.common.arrays import Mask, Vector
 from pyomo_telenet.common.errors import ModelError
 from pyomo_telenet.common.program import LinearProgram
+from pyomo_telenet.decomposition.problem.squares import Squares
 from pyomo_telenet.plugins.components import original_components
 from pyomo_telenet.plugins.deep_expressions import is_repetitive
 from pyomo_telenet.plugins.linear_terms import EVALUATION_ERRORS, LinearTerms, describe, unreadable
@@ -36,7 +37,11 @@ class MatrixForm:
     constants: Vector  # in the body of each row, which the program has moved to the sides
     sign: float  # objective values and multipliers are the program's times this
     has_deep: bool = False  # some expression needs the walkers of `deep_expressions`
-    untied: "MatrixForm | None" = None  # the model's own, if this has copies and their ties
+    untied: "MatrixForm | None" = None  # the model's own, if this has copies or tangents
+    factors: Vector | None = (
+        None  # of each variable's square in the objective, which `program` lacks
+    )
+    squares: Squares | None = None  # if it has them, by tangents
 
     @property
     def own(self) -> "MatrixForm":
@@ -55,12 +60,13 @@ def read_matrix_form(model: Any) -> MatrixForm:
         terms = LinearTerms(unfixed, is_repetitive=any(map(is_repetitive, chain_ends)))
         sides = np.array([terms.add_row(row) for row in rows], dtype=float).reshape(-1, 3)
         lower_sides, constants, upper_sides = sides.T
-        offset = terms.add(objective, 0.0 if objective is None else objective.expr)
+        offset, squared = terms.add_objective(objective)
         owners = [*rows, objective]
         matrix = terms.matrix(owners)
         _refuse_nan(np.append(constants, offset), owners, "The constant term of", finite=True)
 
         is_used = np.bincount(matrix.indices, minlength=matrix.shape[1]) > 0
+        is_used[list(squared)] = True
         variables = [terms.variables[j] for j in np.flatnonzero(is_used).tolist()]
         unused = [terms.variables[j] for j in np.flatnonzero(~is_used).tolist()]
         if unused:
@@ -70,10 +76,20 @@ def read_matrix_form(model: Any) -> MatrixForm:
     sign = -1.0 if objective is not None and objective.sense == maximize else 1.0
     row_lower, row_upper = _checked_bounds(lower_sides - constants, upper_sides - constants, rows)
     cost = sign * matrix[[len(rows)]].toarray().ravel() + 0.0
+    factors = np.zeros(len(is_used))
+    factors[list(squared)] = sign * np.array(list(squared.values()))
+    factors, is_binary = factors[is_used], integer & (lower >= 0) & (upper <= 1)
+    cost, factors = cost + factors * is_binary, factors * ~is_binary  # a binary is its own square
+    if (factors < 0).any():
+        name, shape = variables[int(np.argmin(factors))].name, "convex" if sign > 0 else "concave"
+        raise ModelError(
+            f"{describe(objective)} is not {shape}: the square of {name!r} has the wrong sign."
+        )
     program = LinearProgram(
         cost, matrix[: len(rows)], row_lower, row_upper, lower, upper, integer, sign * offset
     )
-    return MatrixForm(program, variables, rows, objective, unused, constants, sign, terms.has_deep)
+    form = MatrixForm(program, variables, rows, objective, unused, constants, sign, terms.has_deep)
+    return replace(form, factors=factors) if factors.any() else form
 
 
 def _columns(variables: list[VarData]) -> tuple[Vector, Vector, Mask]:

@@ -23,7 +23,8 @@ class RelaxedPoint:
 
     def __init__(self, split: SplitModel, evaluation: Evaluation, solved: LinearProgram) -> None:
         form, coupling = split.form, split.partition.coupling
-        self.objective = form.sign * form.program.objective(evaluation.point) + 0.0
+        point = evaluation.point if form.squares is None else form.squares.lifted(evaluation.point)
+        self.objective = form.sign * form.program.objective(point) + 0.0
         self._split, self._evaluation, self._solved = split, evaluation, solved
         constant = form.constants[coupling]
         self._body = (form.program.matrix @ evaluation.point)[coupling] + constant
@@ -44,7 +45,8 @@ class RelaxedPoint:
         is_convex = (block >= len(partition.blocks)) | ~np.isin(block, block[solved.integer])
         is_held = (point <= solved.lower) & (point > original.lower)
         is_held |= (point >= solved.upper) & (point < original.upper)
-        return self._evaluation.is_final and not (borrowed & (is_held | ~is_convex)).any()
+        is_final = self._evaluation.is_final and self._split.form.squares is None
+        return is_final and not (borrowed & (is_held | ~is_convex)).any()
 
     @cached_property
     def values(self) -> Mapping[Any, float]:

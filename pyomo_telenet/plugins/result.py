@@ -115,7 +115,10 @@ class Result:
         header = ["Objective", "Bound", "Dual value", "Gap", "Oracle calls", "Nodes", "Seconds"]
         values = Table(header, [[*shown, gap, self.evaluations, self.nodes, self.seconds]])
         headline = f"Status: {self.status}. Stop reason: {self.stop_reason}."
-        return html_summary([headline, self._credits], {"Result": values}) + self.structure._repr_html_()
+        return (
+            html_summary([headline, self._credits], {"Result": values})
+            + self.structure._repr_html_()
+        )
 
     def __repr__(self) -> str:
         names = "objective", "bound", "gap", "dual_value"

@@ -12,6 +12,7 @@ from pyomo.common.gc_manager import PauseGC
 
 from pyomo_telenet.blocks.remote.placement import Solvers
 from pyomo_telenet.common.checkpoint import Checkpoint
+from pyomo_telenet.common.errors import OptionError
 from pyomo_telenet.common.stopping import Clock, StopReason, deferring_sigterm
 from pyomo_telenet.common.work_clock import WorkClock
 from pyomo_telenet.decomposition.driver.outcome import Outcome
@@ -29,6 +30,7 @@ from pyomo_telenet.plugins.matrix_form import MatrixForm, read_matrix_form
 from pyomo_telenet.plugins.multipliers import Multipliers, remember
 from pyomo_telenet.plugins.options import Keywords, Options
 from pyomo_telenet.plugins.options_help import lists_options, takes_keywords
+from pyomo_telenet.plugins.quadratic import with_tangents
 from pyomo_telenet.plugins.relaxation import relaxation_of
 from pyomo_telenet.plugins.relaxed_point import RelaxedPoint
 from pyomo_telenet.plugins.result import Result, in_model_sense
@@ -68,7 +70,7 @@ def solve(model: Any, **options: Any) -> Result:
         rows. `help(tn.Result)` has the rest.
 
     Raises:
-        ModelError: the model is not linear, or has a NaN.
+        ModelError: the model is not linear, but for convex squares in its objective; or has a NaN.
         OptionError: an option, or a row that one names, is unknown or wrong.
         OracleError: your own block solver, method or heuristic gave an impossible answer.
         CheckpointError: the checkpoint cannot be written, or the file there is not this model's.
@@ -106,11 +108,15 @@ def run(
         site_of(options.workers) as site,
         ExitStack() as stack,
     ):
-        began, form = clock.elapsed, read_matrix_form(model)
+        began, form = clock.elapsed, with_tangents(read_matrix_form(model))
         clock.keep_back(FINISHING * (clock.elapsed - began))
+        if form.squares is not None and options.checkpoint is not None:
+            raise OptionError("Option 'checkpoint' is only for a model with a linear objective.")
         race = None
         if options.race and form.variables:
-            race = stack.enter_context(closing(Race(form.program, clock, options.rel_gap)))
+            race = stack.enter_context(
+                closing(Race(form.program, clock, options.rel_gap, form.squares))
+            )
         elif options.branch and options.max_evaluations and site is None:
             clock = WorkClock(clock)  # so that the run repeats
         detect = partial(saved_or_detected, checkpoint)
@@ -157,7 +163,9 @@ def _solve(
     observer = observe if table or options.callback or options.abs_gap else None
     with clock.wall.catching_ctrl_c():
         own = own_heuristics(split)
-        outcome = decompose(decomposition, solvers, settings, clock, observer, checkpoint, own, race)
+        outcome = decompose(
+            decomposition, solvers, settings, clock, observer, checkpoint, own, race
+        )
         if _is_within(options.abs_gap, outcome):
             outcome = replace(outcome, status=Status.optimal, stop_reason=StopReason.converged)
         with PauseGC():

@@ -11,7 +11,9 @@ from pyomo_telenet.blocks.solvers.chain import general_solver
 from pyomo_telenet.common.tables import Table, html_summary, text_table
 from pyomo_telenet.decomposition.problem.preparation import Decomposition, prepare
 from pyomo_telenet.plugins.coupling import SplitModel, split_model
+from pyomo_telenet.plugins.matrix_form import read_matrix_form
 from pyomo_telenet.plugins.naming import by_component, family_name
+from pyomo_telenet.plugins.quadratic import with_tangents
 
 
 class Family(NamedTuple):
@@ -104,7 +106,9 @@ def structure(model: Any, coupling: Any = None, blocks: Any = None) -> Structure
         >>> found.block_count, found.coupling
         (2, {'cover': 1})
     """
-    return summarize(split_model(model, coupling, blocks))
+    return summarize(
+        split_model(model, coupling, blocks, form=with_tangents(read_matrix_form(model)))
+    )
 
 
 def summarize(

@@ -21,5 +21,5 @@ def with_ties(form: MatrixForm, split: SplitProgram) -> MatrixForm:
         variables=form.variables + copied,
         rows=form.rows + [Tie(f"tie[{v.name},{k}]") for v, k in zip(copied, groups, strict=True)],
         constants=np.append(form.constants, np.zeros(len(copied))),
-        untied=form,
+        untied=form.own,
     )

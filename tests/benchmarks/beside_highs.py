@@ -1,6 +1,6 @@
 """One model, solved with `branch=True` and by HiGHS alone, each in a process of its own.
 
-Our cell ends in B if the bound is HiGHS's, and in P if HiGHS found the point on a core or the whole.
+Our cell ends in B if the bound is HiGHS's, and in P if the point is: from a core or the whole.
 """
 
 import logging
@@ -66,7 +66,7 @@ def highs(build, arguments, limit, rel_gap=REL_GAP):
 
 
 def side_by_side(jobs):
-    """For each (build, arguments, limit[, rel_gap]), both runs in order. Two processes run at a time."""
+    """For each job, the arguments of `highs`, both runs in order. Two processes run at a time."""
     context = multiprocessing.get_context("spawn")
     with ProcessPoolExecutor(2, context, max_tasks_per_child=1) as pool:
         pairs = [[pool.submit(solver, *job) for solver in (ours, highs)] for job in jobs]

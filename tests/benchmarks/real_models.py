@@ -86,7 +86,9 @@ def main(parts, race):
         if None not in (own.objective, peer.objective):
             slack, sense = 1e-6 * abs(peer.objective), 1 if own.bound <= own.objective else -1
             assert not own.gap or sense * (own.bound - peer.objective) <= slack, (own, peer)
-            assert own.gap or abs(own.objective - peer.objective) <= (peer.gap + 2 * REL_GAP) * abs(peer.objective), (own, peer)
+            assert own.gap or abs(own.objective - peer.objective) <= (peer.gap + 2 * REL_GAP) * abs(
+                peer.objective
+            ), (own, peer)
         values = ("" if value is None else f"{value:.8g}" for value in (own.objective, own.bound))
         cells = title, *values, own, peer, verdict(own, peer), f"{own.megabytes:.0f}"
         print("|", " | ".join(map(str, cells)), "|", flush=True)

@@ -12,34 +12,14 @@ from hypothesis import strategies as st
 
 import pyomo_telenet as tn
 from models import assignment
-from pyomo_telenet.blocks.kernels.batches import batches_of
-from pyomo_telenet.blocks.kernels.kernel import Sweep
 from pyomo_telenet.blocks.kernels.registry import match
 from pyomo_telenet.blocks.solvers.glpk import GlpkSolver
-from pyomo_telenet.common.stopping import Clock
+from tests.support.kernels import by_kernel
 from tests.support.networks import graph_of
 from tests.support.peers import assignment_dual_value
 from tests.support.programs import hard_knapsack, knapsack_minimum, program
 
 SEEDS = st.integers(0, 10**6)
-
-
-def by_kernel(blocks, costs, narrowed=None):
-    """Solve several blocks in one call, with their variables shuffled together."""
-    sizes = [block.column_count for block in blocks]
-    columns = np.split(np.random.default_rng(0).permutation(sum(sizes)), np.cumsum(sizes)[:-1])
-    cost, point, bounds = (
-        np.zeros(sum(sizes)),
-        np.full(sum(sizes), np.nan),
-        np.full(len(blocks), np.nan),
-    )
-    lower, upper = np.zeros((2, sum(sizes)))
-    for own, values, block in zip(columns, costs, narrowed or blocks, strict=True):
-        cost[own], lower[own], upper[own] = values, block.lower, block.upper
-    sweep = Sweep(cost, lower, upper, point, bounds, np.ones(len(blocks), dtype=bool))
-    for batch in batches_of(list(map(match, blocks)), columns, Clock()):
-        batch.solve(sweep)
-    return [(point[own], bound) for own, bound in zip(columns, bounds, strict=True)]
 
 
 def hold_against_glpk(draw, names, seed, lowest_cost=-4):

@@ -2,6 +2,7 @@
 
 from itertools import pairwise
 
+import numpy as np
 import pyomo.environ as pyo
 
 
@@ -56,7 +57,10 @@ def _add_switching(model, rows, g, unit, hours):
 
 def _add_mixed_output(model, rows, g, unit, hours):
     most, corners = unit["power_output_maximum"], unit["piecewise_production"]
-    width, first = most - _least(unit), unit["unit_on_t0"] * (unit["power_output_t0"] - _least(unit))
+    width, first = (
+        most - _least(unit),
+        unit["unit_on_t0"] * (unit["power_output_t0"] - _least(unit)),
+    )
     lost = [max(0, most - unit[f"ramp_{way}_limit"]) for way in ("startup", "shutdown")]
     if first > width - lost[1]:
         rows.add("no_early_stop", (g,), model.stop[g, 0] == 0)
@@ -180,3 +184,47 @@ def _forced_state(unit, t):
     if t < unit[f"time_{way}_minimum"] - unit[f"time_{way}_t0"]:
         return unit["unit_on_t0"]
     return 1 if unit["must_run"] else None
+
+
+def random_fleet(rng, units, hours):
+    """Some units must run, have one output only, or have minimum times past the horizon."""
+    fleet = {f"unit{g}": _random_unit(rng, hours) for g in range(units)}
+    capacity = sum(unit["power_output_maximum"] for unit in fleet.values())
+    return {
+        "time_periods": hours,
+        "thermal_generators": fleet,
+        "renewable_generators": {
+            "wind": {"power_output_minimum": [0] * hours, "power_output_maximum": [9] * hours}
+        },
+        "demand": (capacity * rng.uniform(0.45, 0.6, hours)).round().tolist(),
+        "reserves": [round(0.03 * capacity)] * hours,
+    }
+
+
+def _random_unit(rng, hours):
+    least, width = float(rng.choice([5, 12.5, 40])), float(rng.choice([1, 20, 33.3, 90]))
+    up, down = (int(rng.choice([1, 1, 2, 3, hours + 2])) for _ in range(2))
+    outputs = least + width * np.linspace(0, 1, rng.integers(2, 6))
+    slopes = np.sort(rng.uniform(10, 30, len(outputs)))
+    costs = 100 + np.cumsum(slopes * np.diff(outputs, prepend=0))
+    lags = down + np.append(0, np.cumsum(rng.integers(1, 4, rng.integers(3))))
+    is_on, since = bool(rng.random() < 0.7), int(rng.choice([1, 2, 50]))
+    return {
+        "must_run": is_on and rng.random() < 0.15,
+        "power_output_minimum": least,
+        "power_output_maximum": least + width,
+        "ramp_up_limit": width * rng.choice([0.3, 0.55, 2.5]),
+        "ramp_down_limit": width * rng.choice([0.3, 0.45, 2.5]),
+        "ramp_startup_limit": least + width * rng.choice([0, 0.2, 1]),
+        "ramp_shutdown_limit": least + width * rng.choice([0, 0.2, 1]),
+        "time_up_minimum": up,
+        "time_down_minimum": down,
+        "unit_on_t0": int(is_on),
+        "power_output_t0": is_on * (least + width * rng.choice([0, 0.5])),
+        "time_up_t0": since * is_on,
+        "time_down_t0": since * (not is_on),
+        "startup": [{"lag": int(lag), "cost": 40.0 * (k + 1)} for k, lag in enumerate(lags)],
+        "piecewise_production": [
+            {"mw": float(mw), "cost": float(cost)} for mw, cost in zip(outputs, costs, strict=True)
+        ],
+    }

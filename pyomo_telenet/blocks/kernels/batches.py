@@ -52,4 +52,6 @@ def batches_of(
     for kernel, shapes in by_kernel.items():
         if kernel.name not in packs:
             packs[kernel.name] = kernel.pack(list(shapes.values()), [columns[k] for k in shapes])
-    return [Batch(each, np.array(list(own)), packs[each.name], clock) for each, own in by_kernel.items()]
+    return [
+        Batch(each, np.array(list(own)), packs[each.name], clock) for each, own in by_kernel.items()
+    ]

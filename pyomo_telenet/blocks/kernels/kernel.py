@@ -94,7 +94,7 @@ def reach(row: OneRow) -> tuple[float, float]:
 
 
 def path_order(count: int, ones: Indices, others: Indices) -> list[list[int]]:
-    """Join nodes into paths by pairs, the first pair first. One that would fork a path is skipped."""
+    """Join nodes into paths, pair after pair. One that would fork a path is skipped."""
     neighbours: list[list[int]] = [[] for _ in range(count)]
     far_end = list(range(count))
     for one, other in zip(ones.tolist(), others.tolist(), strict=True):

@@ -14,6 +14,7 @@ from pyomo_telenet.blocks.kernels.kernel import (
     Flips,
     Kernel,
     Loop,
+    OneRow,
     joined,
     one_row,
     reach,
@@ -68,6 +69,11 @@ class Items(NamedTuple):
 def recognize(block: LinearProgram) -> Knapsack | None:
     if not block.integer.all() or (row := one_row(block)) is None:
         return None
+    return knapsack_of(row)
+
+
+def knapsack_of(row: OneRow) -> Knapsack | None:
+    """None if both of its sides can bind, its numbers are too uneven, or it has no point."""
     least, most = reach(row)
     if row.low <= least:
         weights, limit = row.weights, min(row.high, most)

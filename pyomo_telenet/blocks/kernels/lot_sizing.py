@@ -85,7 +85,9 @@ def recognize(block: LinearProgram) -> Item | None:
     return _item(period, role, weight, lower, upper, demand)
 
 
-def _chain(block: LinearProgram, is_balance: Mask) -> tuple[Indices, Indices, Vector, Vector] | None:
+def _chain(
+    block: LinearProgram, is_balance: Mask
+) -> tuple[Indices, Indices, Vector, Vector] | None:
     """Each continuous variable's period, role and weight, and each period's demand."""
     rows, by_column = np.flatnonzero(is_balance), block.transposed
     kept = is_balance[by_column.indices]
@@ -134,7 +136,9 @@ def _cases(
     if periods.min() < 0 or np.bincount(periods).max() > 1:
         return None
     sides = np.array([block.row_lower[rows], block.row_upper[rows]])
-    cases = [block.tightened(columns, matrix.data[own], *(sides - y * factor[rows])) for y in (0, 1)]
+    cases = [
+        block.tightened(columns, matrix.data[own], *(sides - y * factor[rows])) for y in (0, 1)
+    ]
     lower, upper = np.transpose(cases, (1, 2, 0))
     return lower, upper
 

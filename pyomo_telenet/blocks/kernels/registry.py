@@ -13,6 +13,7 @@ _NAMES = [
     "fixed_charge",
     "continuous_knapsack",
     "paths",
+    "switched_knapsack",
     "lot_sizing",
     "thermal.unit",
     "fixed",

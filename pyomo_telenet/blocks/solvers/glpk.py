@@ -63,6 +63,7 @@ class GlpkSolver:
         self._tree.tol_obj = GLPK_PRUNING
         for name, value in checked_options(options or {}).items():
             setattr(self._tree, name, value)
+        self._last: tuple[int, Vector] | None = None  # the count of pivots, and the vertex then
         self._problem = load(program)
 
     def close(self) -> None:
@@ -87,7 +88,9 @@ class GlpkSolver:
             return NOTHING_PROVEN
         duals = np.array(glpk.get_row_duals(self._problem)) / scale
         root_bound = self._program.dual_bound(cost, duals)
-        vertex = self._vertex()
+        if self._last is None or glpk.glp_get_it_cnt(self._problem) != self._last[0]:
+            self._last = glpk.glp_get_it_cnt(self._problem), self._vertex()
+        vertex = self._last[1]
         integers = vertex[self._integers]
         if (np.abs(integers - np.rint(integers)) <= GLPK_INTEGRALITY).all():
             return BlockSolution(point=vertex, bound=root_bound)
@@ -109,6 +112,7 @@ class GlpkSolver:
         code = glpk.glp_simplex(self._problem, self._simplex)
         if code not in (0, glpk.GLP_ETMLIM):
             glpk.glp_std_basis(self._problem)
+            self._last = None
             code = glpk.glp_simplex(self._problem, self._simplex)
         if code not in (0, glpk.GLP_ETMLIM):
             raise BlockFailure(f"GLPK's simplex ended with code {code}")
@@ -122,6 +126,7 @@ class GlpkSolver:
         return np.array([value(problem, j) for j in range(1, self._program.column_count + 1)])
 
     def _branch(self, root_bound: float, scale: float, time_limit: float) -> BlockSolution:
+        self._last = None
         self._tree.tm_lim = milliseconds(time_limit)
         code = glpk.glp_intopt(self._problem, self._tree)
         if code not in (0, glpk.GLP_ETMLIM, glpk.GLP_EMIPGAP):

@@ -134,14 +134,18 @@ class _Scorer:
         places = (np.arange(TUNING.samples) + 0.5) / TUNING.samples * sizes.sum()
         typical = order[np.searchsorted(np.cumsum(sizes[order]), places)].tolist()
         blocks = {k: split(program, [partition.blocks[k]])[0] for k in set(typical)}
-        promises, strengths, kernels = zip(*(self._promise(blocks[k]) for k in typical), strict=True)
+        promises, strengths, kernels = zip(
+            *(self._promise(blocks[k]) for k in typical), strict=True
+        )
         surplus = max(0, len(proposal.coupling) - TUNING.easy_rows) / program.column_count
         score *= float(np.mean(promises)) / (1 + TUNING.row_penalty * surplus * (not all(kernels)))
         copies, is_heavy = len(partition.copy_of), any(k and k.heavy_work for k in kernels)
         if is_heavy and not copies and score >= TUNING.good:
             proposal = gathered(self._clues, proposal)
             partition = split_program(self._program, proposal.coupling, proposal.groups).partition
-        scored = Scored(detector.name, proposal, score, partition.block_count, copies, any(strengths))
+        scored = Scored(
+            detector.name, proposal, score, partition.block_count, copies, any(strengths)
+        )
         self.found.append(scored)
         if all(kernels) and score >= TUNING.good * (1.0 if program.integer.any() else WEAK):
             self.good.append(scored)
@@ -170,15 +174,21 @@ def _best_first(
 ) -> list[Scored]:
     least = TUNING.close * max((each.score for each in found), default=0.0)
     counts = [max(TUNING.easy_rows, len(each.proposal.coupling)) for each in found]
-    fewest = min((n for n, each in zip(counts, found, strict=True) if each.score >= least), default=1)
+    fewest = min(
+        (n for n, each in zip(counts, found, strict=True) if each.score >= least), default=1
+    )
     factors = np.minimum(1.0, fewest / np.array(counts)) ** TUNING.parsimony
-    found = [each._replace(score=each.score * f) for each, f in zip(found, factors.tolist(), strict=True)]
+    found = [
+        each._replace(score=each.score * f) for each, f in zip(found, factors.tolist(), strict=True)
+    ]
     found.sort(key=lambda each: -each.score)
     seconds = TUNING.hurried_seconds if is_hurried else TUNING.trial_seconds
     return sorted(_tried(program, found, clock, seconds), key=lambda each: -each.score)
 
 
-def _tried(program: LinearProgram, found: list[Scored], clock: Clock, seconds: float) -> list[Scored]:
+def _tried(
+    program: LinearProgram, found: list[Scored], clock: Clock, seconds: float
+) -> list[Scored]:
     """Weigh the leading scores by how far a few oracle calls get past the LP's bound."""
     rivals = _rivals(found)[: TUNING.max_trials]
     is_small = program.matrix.nnz <= TUNING.max_trial_entries

@@ -37,6 +37,7 @@ class BranchingTuning(NamedTuple):
     calls_before_columns: tuple[int, int] = 25, 120
     lp_calls: int = 12  # the same for an LP, which it solves in a few rounds
     head_start: float = 3.0  # seconds at most, for the first dive before the tree begins
+    quick_beside_slow: float = 0.3  # the weight of the dives and small trees, beside sub-MIPs
     pass_weight: float = 0.7  # of the heuristics that solve LPs
     pass_weight_beside_trees: float = 0.1  # where small trees do their job far quicker
 
@@ -63,9 +64,10 @@ class BranchAndBound:
         core = CoreSearch(self._top, self._roots, self._proof, self._whole)
         self._tasks += [core.task, self._whole.task]
         if context.settings.heuristics and not core.is_one_block:
-            suits_trees = self._top.is_cheap and self._program.integer.all()
+            decomposition = self._top.subproblem.decomposition
+            suits_trees = self._top.is_cheap or decomposition.has_heavy_kernels
             weight = TUNING.pass_weight_beside_trees if suits_trees else TUNING.pass_weight
-            self._tasks.append(Task(weight, search.full_passes(), fades=True))
+            self._tasks.append(Task(weight, search.full_passes(), self._needs_passes, fades=True))
 
     def run(self) -> StopReason:
         """Return why the proof has ended with the gap open. All other endings raise `Stop`."""
@@ -79,6 +81,11 @@ class BranchAndBound:
                     context.check_limits()
         context.check_limits()
         return self._reason
+
+    def _needs_passes(self) -> bool:
+        """In a vast program they are a last resort."""
+        is_desperate = bool(self._bounds.nodes) and self._bounds.incumbent is None
+        return is_desperate or not self._top.subproblem.decomposition.is_vast
 
     def _prove(self) -> Iterator[None]:
         if (search := self._resumed()) is None:
@@ -120,7 +127,7 @@ class BranchAndBound:
         if self._ascent.ending in (StopReason.unbounded, StopReason.evaluation_limit):
             self._reason = self._ascent.ending
         elif self._bounds.dual_value == -math.inf:
-            ray = RayFinder(self._program, clock).descent(self._program.cost)
+            ray = RayFinder(self._program, context.clock).descent(self._program.cost)
             self._reason = StopReason.stalled if ray is None else StopReason.unbounded
 
     def _root_calls(self) -> float:
@@ -141,12 +148,18 @@ class BranchAndBound:
         heuristics, call = on_roots(self._workspace, self._roots, self._context.clock)
         head_start = min(self._proof.spent, TUNING.head_start)
         groups = [[each] for each in heuristics if each.is_slow]
-        for group in [*groups, [each for each in heuristics if not each.is_slow]]:
-            self._tasks.append(task := _rounds_of(group, call))
+        has_slow = any(each.applies(call) for each, *_ in groups)
+        weights = [
+            *(each.weight for each, *_ in groups),
+            TUNING.quick_beside_slow if has_slow else 1.0,
+        ]
+        groups.append([each for each in heuristics if not each.is_slow])
+        for group, weight in zip(groups, weights, strict=True):
+            self._tasks.append(task := _rounds_of(group, call, weight))
             task.progress = self._proof.progress - head_start
 
 
-def _rounds_of(heuristics: list[Heuristic], call: Call) -> Task:
+def _rounds_of(heuristics: list[Heuristic], call: Call, weight: float) -> Task:
     def is_ready() -> bool:
         return any(each.applies(call) for each in heuristics)
 
@@ -155,6 +168,5 @@ def _rounds_of(heuristics: list[Heuristic], call: Call) -> Task:
             task.fades |= has_ended_turn  # the first dive may be long, but it pays
             yield
 
-    weight = sum(each.weight for each in heuristics if each.is_slow) or 1.0
     task = Task(weight, steps(), is_ready)
     return task

@@ -43,7 +43,9 @@ class CoreSearch:
     `roots` is empty until the proof has solved the dual.
     """
 
-    def __init__(self, top: NodeProcessor, roots: list[Root], proof: Task, whole: WholeSearch) -> None:
+    def __init__(
+        self, top: NodeProcessor, roots: list[Root], proof: Task, whole: WholeSearch
+    ) -> None:
         self._top, self._roots, self._proof = top.subproblem, roots, proof
         self._whole = whole
         self._bounds, self._clock = top.context.bounds, top.context.clock
@@ -51,7 +53,9 @@ class CoreSearch:
         self._tuning, partition = TUNING[top.is_cheap], self._top.partition
         self.is_one_block = not len(partition.coupling) and partition.block_count == 1
         weight = SOLE_WEIGHT if self.is_one_block else self._tuning.first_weight
-        self.task = Task(weight, self._steps(), lambda: not (self.is_one_block and whole.is_running))
+        self.task = Task(
+            weight, self._steps(), lambda: not (self.is_one_block and whole.is_running)
+        )
 
     def _steps(self) -> Iterator[float]:
         """Each turn is twice as long as the last, and has the incumbent's cutoff."""

@@ -78,7 +78,10 @@ class PrimalSearch:
 
     def _is_due(self) -> bool:
         calls, is_late = self._bounds.evaluations, self._clock.elapsed >= self._pause_at
-        return bool(self._is_wanted and calls and (is_late or calls >= self._next_quick_pass))
+        is_quick = (
+            calls >= self._next_quick_pass and not self._workspace.function.decomposition.is_vast
+        )
+        return bool(self._is_wanted and calls and (is_late or is_quick))
 
     def _interruptions(self) -> Iterator[None]:
         """So that a run that is cut short has a point."""
@@ -127,6 +130,7 @@ class PrimalSearch:
         decomposition = self._workspace.function.decomposition
         is_large = decomposition.program.movable_integers.sum() >= TUNING.min_for_trees
         is_quick = decomposition.uses_kernels and decomposition.has_only_kernels
+        is_quick |= decomposition.has_heavy_kernels and decomposition.has_mostly_kernels
         is_wanted = not self._context.settings.branch and len(decomposition.partition.coupling)
         return bool(is_large and is_quick and is_wanted)
 

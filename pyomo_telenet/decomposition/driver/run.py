@@ -33,6 +33,8 @@ from pyomo_telenet.decomposition.whole.race import Race
 
 logger = logging.getLogger(__name__)
 
+_WITHOUT_MEANS = StopReason.converged, StopReason.stalled  # if the gap is still open
+
 
 def decompose(
     decomposition: Decomposition,
@@ -59,18 +61,16 @@ def decompose(
 
     bounds = GlobalBounds(decomposition, settings, clock, trade if race else attending)
     context = Context(solvers, bounds, settings, clock)
-    function = DualFunction(decomposition, context)
-    recovery = PrimalRecovery(function, clock)
-    workspace = Workspace(context, function, recovery, np.random.default_rng(settings.seed))
+    workspace = _workspace(decomposition, context)
     try:
-        with closing(function.blocks), closing(context), one_blas_thread(), highs_thread():
+        with one_blas_thread(), highs_thread():
             if "best" in checkpoint.parts:
                 bounds.restore(checkpoint.parts["best"])
             with checkpoint.saving(lambda: {"best": bounds.state()}, clock.wall):
-                try:
-                    reason = _run(workspace, own_heuristics, checkpoint)
-                except Stop as stop:
-                    reason = stop.reason
+                reason = _round(workspace, own_heuristics, checkpoint)
+                while finer := _with_more_tangents(workspace, reason):
+                    workspace = _workspace(finer, context)
+                    reason = _round(workspace, own_heuristics, checkpoint)
                 if race is not None:
                     reason = _end_race(race, bounds, reason)
                 if reason is StopReason.infeasible:
@@ -79,9 +79,42 @@ def decompose(
         reason = stop.reason
     except KeyboardInterrupt:
         reason = StopReason.interrupted
+    function, recovery = workspace.function, workspace.recovery
     recovery.master.release()
     outcome = Outcome.of(context, reason, function.blocks.seconds(), recovery)
     return _unbounded(outcome, decomposition, context) if reason == "unbounded" else outcome
+
+
+def _workspace(decomposition: Decomposition, context: Context) -> Workspace:
+    function, random = (
+        DualFunction(decomposition, context),
+        np.random.default_rng(context.settings.seed),
+    )
+    return Workspace(context, function, PrimalRecovery(function, context.clock), random)
+
+
+def _with_more_tangents(workspace: Workspace, reason: StopReason) -> Decomposition | None:
+    """For another round, if the gap that is left is the error of the squares' tangents."""
+    bounds, clock = workspace.context.bounds, workspace.context.clock
+    if bounds.tangents is None or bounds.is_closed or reason not in _WITHOUT_MEANS:
+        return None
+    estimate = workspace.recovery.estimate(0.05 * clock.remaining)
+    mean = None if estimate is None else estimate.point
+    if finer := bounds.tangents.refine(
+        workspace.function.decomposition, mean, bounds.gap_tolerance
+    ):
+        bounds.say("The squares get more tangents, where the best points lie.", once=True)
+    return finer
+
+
+def _round(
+    workspace: Workspace, own_heuristics: Sequence[type[Heuristic]], checkpoint: Checkpoint
+) -> StopReason:
+    with closing(workspace.function.blocks), closing(workspace.context):
+        try:
+            return _run(workspace, own_heuristics, checkpoint)
+        except Stop as stop:
+            return stop.reason
 
 
 def _run(
@@ -100,8 +133,13 @@ def _run(
     if not has_saved_point:
         search.before_the_dual(Timing.START, None)
     is_resumed = bounds.dual_value > -math.inf
-    function, evaluator = workspace.function, Evaluator(workspace.function, workspace.recovery, context)
-    beginning = Beginning([bounds.multipliers]) if is_resumed else begin(function, evaluator, context)
+    function, evaluator = (
+        workspace.function,
+        Evaluator(workspace.function, workspace.recovery, context),
+    )
+    beginning = (
+        Beginning([bounds.multipliers]) if is_resumed else begin(function, evaluator, context)
+    )
     ascent = Ascent(function, workspace.recovery, context, beginning)
     if "dual" in checkpoint.parts:
         ascent.restore(checkpoint.parts["dual"])
@@ -116,7 +154,7 @@ def _end_race(race: Race, bounds: GlobalBounds, reason: StopReason) -> StopReaso
     """HiGHS goes on while there is time, if the decomposition has only run out of means."""
     try:
         bounds.note_attempt(HIGHS)
-        if reason in (StopReason.converged, StopReason.stalled) and not bounds.is_closed:
+        if reason in _WITHOUT_MEANS and not bounds.is_closed:
             race.wait(bounds)
         elif reason is StopReason.time_limit:
             race.trade(bounds)

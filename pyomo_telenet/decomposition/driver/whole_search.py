@@ -21,6 +21,9 @@ class WholeTuning(NamedTuple):
     delay_an_entry: float = 3e-6  # and more in a large model
     turn: float = 0.5  # seconds, or a twentieth of the run if that is more
     trial: float = 11.0  # seconds with the first odds
+    min_trial: float = 4.0  # if its gap is then more than
+    wide_gap: float = 0.005  # this share,
+    hope: float = 15.0  # and so many times its gain in the last half of its time
     first_odds: float = 2.0
     odds_beside_trees: float = 0.5  # at first, where our tree is usually quicker
     odds_ahead: tuple[float, float] = 5.0, 1.0  # without and with kernels
@@ -48,10 +51,13 @@ class WholeSearch:
         is_lp_long = self._has_kernels and context.lp_seconds > TUNING.lp_seconds
         is_large = is_lp_long and program.matrix.nnz > TUNING.max_entries
         self.applies = not (context.settings.race or (is_large and program.integer.any()))
-        self._begins = context.clock.elapsed + TUNING.delay_an_entry * program.matrix.nnz * self._has_kernels
+        self._begins = (
+            context.clock.elapsed + TUNING.delay_an_entry * program.matrix.nnz * self._has_kernels
+        )
         self._begins = max(self._begins, TUNING.delay) * self._is_split
         lp_seconds = TUNING.lp_seconds if is_lp_long else 0.0
         self._turns = Turns(program, context.clock, context.settings.rel_gap, lp_seconds)
+        self._history: list[tuple[float, float]] = []  # its seconds, and its bound then
         self.task = Task(1.0, self._steps(), self._is_ready)
 
     @property
@@ -75,6 +81,7 @@ class WholeSearch:
             turns.take_turn(seconds, bounds.incumbent if is_news else None)
             sent = bounds.incumbent
             turns.deliver(bounds, clock)
+            self._history.append((self.task.spent + seconds, turns.bound))
             others = (task for task in self._tasks if task is not self.task and task.is_ready())
             self.task.weight = self._odds() * sum(task.share for task in others)
             seconds = max(TUNING.turn, clock.elapsed / 20) * min(1.0, self._odds())
@@ -82,7 +89,11 @@ class WholeSearch:
 
     def _odds(self) -> float:
         bounds, spent, bound = self._bounds, self.task.spent, self._turns.bound
-        if bounds.bound_by == HIGHS and bounds.rounded(bound) >= bounds.bound and spent > TUNING.turn:
+        if (
+            bounds.bound_by == HIGHS
+            and bounds.rounded(bound) >= bounds.bound
+            and spent > TUNING.turn
+        ):
             if not self._has_kernels and self._is_split:
                 bounds.say(DOES_NOT_PAY, once=True)
             return TUNING.odds_ahead[self._has_kernels]
@@ -92,4 +103,14 @@ class WholeSearch:
             return TUNING.odds_behind if is_far else TUNING.odds_beside_trees
         is_needed = bounds.found_by in (HIGHS, None) or not self._has_kernels
         later = TUNING.odds_for_points if is_needed else TUNING.odds_behind
-        return TUNING.first_odds if spent < TUNING.trial else later
+        return TUNING.first_odds if spent < TUNING.trial and not self._is_hopeless() else later
+
+    def _is_hopeless(self) -> bool:
+        """Whether its bound rises far too slowly to close a wide gap within the trial."""
+        spent, bound, best = self.task.spent, self._turns.bound, self._bounds.objective
+        earlier = max(
+            (then for when, then in self._history if when <= spent / 2), default=-math.inf
+        )
+        if best is None or spent < TUNING.min_trial or not math.isfinite(earlier):
+            return False
+        return best - bound > max(TUNING.wide_gap * abs(best), TUNING.hope * (bound - earlier))

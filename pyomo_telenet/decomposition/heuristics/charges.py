@@ -1,4 +1,4 @@
-"""Programs whose integer variables are fixed charges: binaries that open room for continuous flows."""
+"""Programs whose integer variables are fixed charges: binaries that open room for flows."""
 
 import numpy as np
 
@@ -7,9 +7,11 @@ from pyomo_telenet.common.program import LinearProgram
 
 
 def has_only_charges(program: LinearProgram) -> bool:
-    """Each has a cost, and breaks no row by going up. So rounding an LP's solution up is feasible."""
+    """Each has a cost, and breaks no row by going up. So an LP's solution can be rounded up."""
     entries, integer = program.matrix.tocoo(), program.movable_integers
-    side = np.where(entries.data > 0, program.row_upper[entries.row], program.row_lower[entries.row])
+    side = np.where(
+        entries.data > 0, program.row_upper[entries.row], program.row_lower[entries.row]
+    )
     is_locked = np.bincount(entries.col, np.isfinite(side), program.column_count) > 0
     is_charge = program.binary & (program.cost > 0) & ~is_locked
     return bool(integer.any() and not program.integer.all() and is_charge[integer].all())

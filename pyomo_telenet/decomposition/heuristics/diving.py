@@ -15,6 +15,9 @@ class Diving(Heuristic):
 
     name = "diving"
 
+    def applies(self, call: Call) -> bool:
+        return self.is_lp_affordable and super().applies(call)
+
     def run(self, call: Call) -> None:
         merged, diver, clock = self.workspace.merged, self.workspace.diver, call.clock
         if self.bounds.incumbent is not None:

@@ -4,16 +4,16 @@ In a large program the other blocks keep even their continuous values, so the MI
 The first point comes from the primal estimate, which is whole in all but a few blocks.
 """
 
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from pyomo_telenet.common.arrays import Indices, Mask, Vector
+from pyomo_telenet.common.arrays import Indices, Mask, Vector, sums
 from pyomo_telenet.common.tolerances import INTEGRALITY_TOLERANCE
 from pyomo_telenet.decomposition.heuristics import sub_mip
-from pyomo_telenet.decomposition.heuristics.heuristic import Call
+from pyomo_telenet.decomposition.heuristics.heuristic import Call, Workspace
 from pyomo_telenet.decomposition.heuristics.lns import NeighbourhoodSearch, SizeTuning
 from pyomo_telenet.decomposition.heuristics.tree_heuristic import TreeHeuristic
 from pyomo_telenet.decomposition.heuristics.windows import Windows
@@ -22,22 +22,42 @@ from pyomo_telenet.decomposition.heuristics.windows import Windows
 class FixingTuning(NamedTuple):
     min_integers: float = 4  # in a block, on average
     small_entries: int = 20_000  # with fewer, all continuous variables stay free
-    seconds: float = 1.5  # for a MIP, and more for each failure to find a first point
-    noises: tuple[float, ...] = 0.01, 0.02, 0.04, 0.08, 0.16  # on the multipliers, to see what moves
+    seconds: tuple[float, float] = 1.5, 0.7  # for a MIP, in a large and a small program
+    first_seconds: float = 2.0  # to round the estimate, and as much again after each failure
+    retries: int = 1  # of that, if another heuristic has a point already
+    whole: float = 0.005  # an estimate this near to an integer is one, unless it is exact
+    noises: tuple[float, ...] = (
+        0.01,
+        0.02,
+        0.04,
+        0.08,
+        0.16,
+    )  # on the multipliers, to see what moves
 
 
 TUNING = FixingTuning()
+DOUBTS = (
+    0.0  # the operator that takes single variables, where the estimate and the incumbent differ
+)
 
 
 class FixAndOptimise(TreeHeuristic, NeighbourhoodSearch):
-    """An operator is a window's share of the rows. A size counts anchored integer variables."""
+    """Any other operator is a window's share of the rows. A size counts integer variables."""
 
     name = "fix and optimise"
     is_slow, weight = True, 4
-    operators = 1.0, 0.25, 0.5, 0.12
+    operators: Sequence[float] = 1.0, 0.25, 0.5, 0.12
     size_tuning = SizeTuning(first=150, least=10, growth=1.25)
-    _failures = 0
+    _failures, _has_rounded = 0, False
     _restlessness: Vector | None = None
+
+    def __init__(self, workspace: Workspace) -> None:
+        self._is_small = workspace.function.decomposition.program.matrix.nnz < TUNING.small_entries
+        if self._is_small:
+            self.weight = 2
+            self.operators = DOUBTS, DOUBTS, 1.0, DOUBTS, DOUBTS, 0.4
+            self.size_tuning = SizeTuning(first=50, least=10, growth=1.12)
+        super().__init__(workspace)
 
     def applies(self, call: Call) -> bool:
         program, blocks = self.program, len(self.partition.blocks)
@@ -55,36 +75,53 @@ class FixAndOptimise(TreeHeuristic, NeighbourhoodSearch):
         root = self.best_root(call)
         mean = root.subproblem.expand(root.dual.mean)
         yield
-        if (point := self.bounds.incumbent) is None:
-            self._find_first(call, mean)
-            return size, False
-        window, integer = self._windows.draw(operator, self.random), self.program.movable_integers
-        counts = self._by_block(window & integer)
-        order = self._most_promising(window * (np.abs(mean - point) + self._restless(mean)))
-        size = min(size, 0.6 * (integer & self._windows.is_anchored).sum())
-        chosen = order[: 1 + np.searchsorted(np.cumsum(counts[order]), size)]
-        free = self._within(chosen) & (window | ~self._windows.is_anchored)
-        free |= ~integer & self._within(order[: 2 * len(chosen)]) & (window | ~self._windows.is_anchored)
-        return size, self._solve(call, point, free, TUNING.seconds)
+        if (point := self.bounds.incumbent) is None or not self._has_rounded:
+            self._round(call, mean, is_exact=root.dual.columns is not None)
+            return size * self.size_tuning.growth, False
+        distance, is_anchored = self._windows.draw(self.random), self._windows.is_anchored
+        choices = self.program.movable_integers & is_anchored
+        size, doubt = min(size, 0.6 * choices.sum()), np.abs(mean - point)
+        if operator == DOUBTS:
+            free = ~is_anchored | self._most_doubted(choices, doubt, distance, int(size))
+        else:
+            free = self._in_window(
+                choices, doubt + self._restless(mean), distance <= operator, size
+            )
+        return size, self._solve(call, point, free, TUNING.seconds[self._is_small])
 
-    def _find_first(self, call: Call, mean: Vector) -> None:
+    def _most_doubted(self, choices: Mask, doubt: Vector, distance: Vector, size: int) -> Mask:
+        luck = self.random.exponential(size=self.partition.block_count)[self.partition.column_block]
+        keys = np.where(choices, (distance + 0.2) * luck**0.3 / np.sqrt(doubt + 0.05), np.inf)
+        return keys <= np.sort(keys)[size]
+
+    def _in_window(self, choices: Mask, moves: Vector, window: Mask, size: float) -> Mask:
+        """Twice as many blocks may change their continuous values."""
+        order = self._most_promising(window * moves)
+        count = 1 + np.searchsorted(np.cumsum(self._by_block(window & choices)[order]), size)
+        helpers = ~self.program.integer & self._within(order[: 2 * count])
+        return (self._within(order[:count]) | helpers) & (window | ~self._windows.is_anchored)
+
+    def _round(self, call: Call, mean: Vector, *, is_exact: bool) -> None:
         """First only the fractions are free. After each failure, more is."""
         integer, failures = self.program.integer, self._failures
-        is_fractional = integer & (np.abs(mean - np.rint(mean)) > INTEGRALITY_TOLERANCE)
+        whole = INTEGRALITY_TOLERANCE if is_exact or failures else TUNING.whole
+        is_fractional = integer & (np.abs(mean - np.rint(mean)) > whole)
         order = self._most_promising(1e6 * is_fractional + self._restless(mean))
         count = np.count_nonzero(self._by_block(is_fractional))
         free = self._within(order[: (2 + failures) * count + 5 * 2**failures])
-        is_unsure = self._within(order[: failures * (count + 2)])
-        self._solve(call, mean, free & (~integer | is_fractional | is_unsure), TUNING.seconds * (2 + failures))
+        is_unsure = self._within(order[: failures * (count + 2) // 2])
+        free &= ~integer | is_fractional | is_unsure
+        self._solve(call, mean, free, TUNING.first_seconds * (1 + failures))
         self._failures = min(failures + 1, 12)
+        self._has_rounded |= self.bounds.incumbent is not None and failures >= TUNING.retries
 
     def _solve(self, call: Call, point: Vector, free: Mask, seconds: float) -> bool:
         program, is_start = self.program, point is self.bounds.incumbent
-        if program.matrix.nnz < TUNING.small_entries:
-            free = free | ~program.integer
-        free = free | (self.partition.column_block >= len(self.partition.blocks))
+        free = free | (~program.integer & self._is_small)
+        free |= self.partition.column_block >= len(self.partition.blocks)
         clock, gap = call.clock.allowance(seconds), self.bounds.gap_tolerance / 10
         found, is_exhausted = sub_mip.solve_reduced(program, point, free, clock, gap, is_start)
+        self._has_rounded |= found is not None
         self.offer(found)
         return is_exhausted
 
@@ -94,7 +131,9 @@ class FixAndOptimise(TreeHeuristic, NeighbourhoodSearch):
         if self._restlessness is None:
             self._restlessness = np.zeros(len(mean))
             for noise in TUNING.noises if function.decomposition.has_mostly_kernels else ():
-                shaken = self.bounds.multipliers * self.random.lognormal(0, noise, len(function.lower))
+                shaken = self.bounds.multipliers * self.random.lognormal(
+                    0, noise, len(function.lower)
+                )
                 point = function.evaluate(shaken, self.workspace.context.root_time).point
                 self._restlessness += np.abs(point - mean) * TUNING.noises[0] / noise
         return self._restlessness
@@ -102,12 +141,16 @@ class FixAndOptimise(TreeHeuristic, NeighbourhoodSearch):
     def _most_promising(self, moves: Vector) -> Indices:
         """The blocks in a random order, with those first whose integer variables would move."""
         weights = np.sqrt(self._by_block(moves * self.program.integer))
-        weights += 0.1 * weights.mean() * (self._by_block(moves) > 1e-6) + 1e-2 * weights.mean() + 1e-9
+        weights += (
+            0.1 * weights.mean() * (self._by_block(moves) > 1e-6) + 1e-2 * weights.mean() + 1e-9
+        )
         return np.argsort(self.random.exponential(size=len(weights)) / weights)
 
     def _by_block(self, values: Vector | Mask) -> Vector:
         count = len(self.partition.blocks)
-        return np.bincount(self.partition.column_block, values, count)[:count]
+        return sums(self.partition.column_block, values, count)[:count]
 
     def _within(self, blocks: Indices) -> Mask:
-        return (np.bincount(blocks, minlength=self.partition.block_count) > 0)[self.partition.column_block]
+        return (np.bincount(blocks, minlength=self.partition.block_count) > 0)[
+            self.partition.column_block
+        ]

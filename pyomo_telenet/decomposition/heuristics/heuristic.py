@@ -1,5 +1,6 @@
 """What a primal heuristic is. To add one, subclass `Heuristic` and list it in `registry.py`."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -94,7 +95,17 @@ class Heuristic(ABC):
 
     def applies(self, call: Call) -> bool:
         """With nothing to round or nothing relaxed, most would just solve the whole model."""
-        return bool(self.program.movable_integers.any() and len(self.partition.coupling))
+        is_last_resort = call.timing is Timing.FULL and self.bounds.incumbent is None
+        is_affordable = is_last_resort or not self.workspace.function.decomposition.is_vast
+        return bool(
+            is_affordable and self.program.movable_integers.any() and len(self.partition.coupling)
+        )
+
+    @property
+    def is_lp_affordable(self) -> bool:
+        """Whether to solve the whole LP again and again. With kernels there are better means."""
+        is_long = self.workspace.context.lp_seconds == math.inf
+        return not (is_long and self.workspace.function.decomposition.has_mostly_kernels)
 
     @abstractmethod
     def run(self, call: Call) -> Iterator[None] | None:

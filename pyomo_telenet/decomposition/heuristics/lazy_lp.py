@@ -15,7 +15,9 @@ class LazyLp:
         self._program = program
         near = 0.2 * (program.magnitudes @ np.abs(guess))
         is_slack = (program.violation(guess) < -near) | (near < 1e-3)
-        self._is_left_out = (program.row_lengths == 2) & (program.row_lower < program.row_upper) & is_slack
+        self._is_left_out = (
+            (program.row_lengths == 2) & (program.row_lower < program.row_upper) & is_slack
+        )
         first = program.part(np.flatnonzero(~self._is_left_out), np.arange(program.column_count))
         self._lp = Highs(first, clock, relax=True)
 
@@ -31,5 +33,7 @@ class LazyLp:
             if not len(broken):
                 break
             self._is_left_out[broken] = False
-            lp.add_rows(program.matrix[broken], program.row_lower[broken], program.row_upper[broken])
+            lp.add_rows(
+                program.matrix[broken], program.row_lower[broken], program.row_upper[broken]
+            )
         return point

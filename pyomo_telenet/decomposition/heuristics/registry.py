@@ -10,6 +10,7 @@ _NAMES = [
     "fix_and_optimise:FixAndOptimise",
     "scaling:Scaling",
     "lagrangian_dive:LagrangianDive",
+    "proximal:Proximal",
     "neighbourhood:TreeNeighbourhood",
     "rounding:Rounding",
     "diving:Diving",

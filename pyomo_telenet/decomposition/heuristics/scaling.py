@@ -40,7 +40,7 @@ TUNING = ScalingTuning()
 
 
 class Scaling(TreeHeuristic, NeighbourhoodSearch):
-    """It starts between the estimate and the incumbent. Most turns only search near the incumbent."""
+    """It starts between the estimate and the incumbent. Most turns search near the latter."""
 
     name = "capacity scaling"
     is_slow, weight = True, 3
@@ -72,7 +72,9 @@ class Scaling(TreeHeuristic, NeighbourhoodSearch):
             is_open = guess > TUNING.unused / size**2
             is_open |= self.random.random(len(guess)) < TUNING.strays * size**2
             flows = self._flows(root, guess, is_open, size)
-            found = yield from self._scale(call, guess, flows | (is_open & self.program.integer), is_good)
+            found = yield from self._scale(
+                call, guess, flows | (is_open & self.program.integer), is_good
+            )
             if found is None:
                 return 1.3 * size, True
             start, usage = found
@@ -85,7 +87,7 @@ class Scaling(TreeHeuristic, NeighbourhoodSearch):
 
     def _flows(self, root: Root, guess: Vector, is_open: Mask, size: float) -> Mask:
         program = self.program
-        used = np.count_nonzero(~program.integer & (guess > 0.05 * np.minimum(program.upper, 1e9)))
+        used = int(np.sum(~program.integer & (guess > 0.05 * np.minimum(program.upper, 1e9))))
         count = size * TUNING.flows * max(used, 500)
         return promising_flows(program, root.variable_costs(), guess, is_open, count)
 
@@ -102,7 +104,9 @@ class Scaling(TreeHeuristic, NeighbourhoodSearch):
         for _ in range(SPREADING_STEPS):
             near = rows.transposed_magnitudes @ (rows.magnitudes @ near)
         near = np.bincount(block, near)[block]
-        return (near / (near.max() or 1.0) + 1e-3) * doubt * self.random.exponential(size=len(doubt))
+        return (
+            (near / (near.max() or 1.0) + 1e-3) * doubt * self.random.exponential(size=len(doubt))
+        )
 
     def _scale(
         self, call: Call, guess: Vector, free: Mask, is_warm: bool
@@ -110,9 +114,12 @@ class Scaling(TreeHeuristic, NeighbourhoodSearch):
         """A feasible point and the running means; or None if these variables allow no point."""
         part, _, columns, point = self.program.fixed_outside(free, self.program.lower)
         lp, charges = LazyLp(part, guess[columns], call.clock), columns[part.integer]
-        usage, found, same = np.ones(len(guess)), None, 0
+        usage, same = np.ones(len(guess)), 0
+        found: Vector | None = None
         if is_warm:
-            usage[charges] = (0.3 + 0.7 * guess[charges]) * self.random.lognormal(0, 0.1, len(charges))
+            usage[charges] = (0.3 + 0.7 * guess[charges]) * self.random.lognormal(
+                0, 0.1, len(charges)
+            )
         for _ in range(TUNING.steps):
             if (values := lp.solve(part.cost / usage[columns], call.clock, 2)) is None:
                 break

@@ -14,6 +14,7 @@ from pyomo_telenet.decomposition.tree.propagation import propagated
 
 class SubMipTuning(NamedTuple):
     max_nodes: int = 200
+    reduced_nodes: int = 600
     max_seconds: float = 10.0
     max_share: float = 0.5  # of the integer variables; with more it would be no neighbourhood
 
@@ -98,7 +99,10 @@ def solve_reduced(
     if not len(columns):
         return point, True
     highs = Highs(part, clock)
-    highs.prefer(_QUICK | {"mip_abs_gap": gap})
+    highs.prefer(
+        (_QUICK if is_feasible else {})
+        | {"mip_abs_gap": gap, "mip_max_nodes": TUNING.reduced_nodes}
+    )
     if is_feasible:
         highs.suggest(start[columns])
     is_exhaustive = highs.solve() in (Ending.optimal, Ending.infeasible)
@@ -106,5 +110,7 @@ def solve_reduced(
         return None, is_exhaustive
     point[columns] = highs.point
     if not program.satisfies_rows(program.snap(point)) and part.integer.any():
-        return solve_reduced(program, point, free & ~program.integer, clock.wall.allowance(1.0), gap, False)[0], is_exhaustive
+        return solve_reduced(
+            program, point, free & ~program.integer, clock.wall.allowance(1.0), gap, False
+        )[0], is_exhaustive
     return point, is_exhaustive

@@ -44,7 +44,9 @@ class Walk(Heuristic):
         return _ClusterAnnealer(self.workspace.diver, self.random)
 
     def applies(self, call: Call) -> bool:
-        has_start = self.bounds.incumbent is not None and super().applies(call)
+        has_start = (
+            self.bounds.incumbent is not None and self.is_lp_affordable and super().applies(call)
+        )
         return has_start and self._annealer.cluster_count > 0
 
     def run(self, call: Call) -> None:

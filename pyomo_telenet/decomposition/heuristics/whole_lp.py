@@ -1,7 +1,5 @@
 """The last resort for a program with no integer choice: HiGHS gets all of it."""
 
-import math
-
 from pyomo_telenet.common.highs import Highs
 from pyomo_telenet.decomposition.heuristics.heuristic import Call, Heuristic, Timing
 
@@ -18,7 +16,7 @@ class WholeLp(Heuristic):
 
     def applies(self, call: Call) -> bool:
         is_needed = call.is_dual_solved or self.bounds.incumbent is None
-        is_needed &= not (self.workspace.context.settings.branch and self.workspace.context.lp_seconds == math.inf)
+        is_needed &= self.is_lp_affordable or not self.workspace.context.settings.branch
         return is_needed and not self.program.movable_integers.any()
 
     def run(self, call: Call) -> None:

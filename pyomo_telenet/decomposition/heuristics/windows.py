@@ -1,10 +1,10 @@
-"""Windows of coupling rows that lie near each other, as the periods of a plan do, from the matrix."""
+"""Find coupling rows that lie near each other, as those of neighbouring periods do."""
 
 import numpy as np
 from scipy.sparse import block_array, csr_array, diags_array, vstack
 from scipy.sparse.csgraph import dijkstra
 
-from pyomo_telenet.common.arrays import Mask
+from pyomo_telenet.common.arrays import Vector
 from pyomo_telenet.common.program import LinearProgram
 from pyomo_telenet.decomposition.problem.partition import Partition
 
@@ -34,10 +34,14 @@ class Windows:
         self._count = len(partition.coupling)
         self._reached = np.flatnonzero(np.diff(edges.indptr)[: self._count])
 
-    def draw(self, share: float, random: np.random.Generator) -> Mask:
-        """The variables that are anchored in a window with about this share of the rows."""
-        if share >= 1 or not len(self._reached):
-            return self.is_anchored
-        distance = dijkstra(self._graph, indices=random.choice(self._reached))[: self._count]
-        radius = np.sort(distance)[int(share * len(self._reached))]
-        return self._anchors @ (distance <= radius) > 0
+    def draw(self, random: np.random.Generator) -> Vector:
+        """For each variable, the share of the rows that are nearer than its own to a random one."""
+        shares = np.where(self.is_anchored, 1.0, np.inf)
+        if len(self._reached):
+            distance = dijkstra(self._graph, indices=random.choice(self._reached))[: self._count]
+            by_row = np.searchsorted(np.sort(distance), distance) / len(self._reached)
+            starts = self._anchors.indptr[:-1][self.is_anchored]
+            shares[self.is_anchored] = np.minimum.reduceat(
+                by_row.clip(max=1.0)[self._anchors.indices], starts
+            )
+        return shares

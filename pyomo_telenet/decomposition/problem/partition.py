@@ -43,7 +43,9 @@ def partition(
     kept, lengths = np.repeat(in_block, program.row_lengths), program.row_lengths * in_block
     members = [columns + group[in_block[group]] for group in together]
     heads = np.concatenate([program.matrix.indices[kept], *members])
-    degrees = np.concatenate([np.zeros(columns + 1, np.intp), lengths, np.array([*map(len, members)], np.intp)])
+    degrees = np.concatenate(
+        [np.zeros(columns + 1, np.intp), lengths, np.array([*map(len, members)], np.intp)]
+    )
     size = len(degrees) - 1
     graph = csr_array((np.ones(len(heads)), heads, np.cumsum(degrees)), shape=(size, size))
     count, component = connected_components(graph, directed=False)
@@ -51,7 +53,10 @@ def partition(
     labels, first, sizes = np.unique(component[:columns], return_index=True, return_counts=True)
     number = np.full(count, -1, dtype=np.intp)
     number[labels[np.lexsort((first, sizes == 1))]] = np.arange(len(labels))
-    row_block, column_block = number[component[columns : columns + rows]], number[component[:columns]]
+    row_block, column_block = (
+        number[component[columns : columns + rows]],
+        number[component[:columns]],
+    )
     return from_labels(coupling, row_block, column_block, int((sizes > 1).sum()))
 
 

@@ -16,6 +16,7 @@ from pyomo_telenet.decomposition.problem.implied_bounds import with_implied_boun
 from pyomo_telenet.decomposition.problem.partition import Partition
 
 ALWAYS_MATCHED = 100  # blocks
+VAST_ENTRIES = 400_000
 MAX_LEFT = 0.1  # of the entries, to general solvers
 
 
@@ -43,6 +44,11 @@ class Decomposition:
     @cached_property
     def has_heavy_kernels(self) -> bool:
         return any(found and found.kernel.heavy_work for found in self.blocks.matches)
+
+    @property
+    def is_vast(self) -> bool:
+        """Whether even the LP with all integer variables fixed would take many seconds."""
+        return self.program.matrix.nnz > VAST_ENTRIES and self.has_heavy_kernels
 
     def narrowed(self, lower: Vector, upper: Vector) -> "Decomposition":
         """The same blocks and kernels, within narrower bounds."""
@@ -72,7 +78,10 @@ class Decomposition:
         new = np.arange(self.program.row_count, program.row_count)
         row_block = np.append(before.row_block, np.full(len(new), -1))
         coupling = np.append(before.coupling, new)
-        partition, first_of = replace(before, coupling=coupling, row_block=row_block), self.blocks.representative
+        partition, first_of = (
+            replace(before, coupling=coupling, row_block=row_block),
+            self.blocks.representative,
+        )
         if (first_of != np.arange(len(first_of))).any():  # the rows may tell such blocks apart
             return self.alike(program, partition)
         return replace(self, original=program, program=program, partition=partition)

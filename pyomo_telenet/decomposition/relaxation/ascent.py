@@ -113,7 +113,7 @@ class Ascent:
             multipliers = stepper.next_point(first.sample)
         next_test: float = TUNING.test_interval
         while multipliers is not None and np.abs(multipliers).max() < LARGEST_MULTIPLIER:
-            sample = evaluator.evaluate(multipliers).sample
+            sample = evaluator.evaluate(multipliers, is_steering=True).sample
             if bounds.reaches_target(evaluator.promised_value):
                 evaluator.prove()
             if bounds.evaluations >= next_test:

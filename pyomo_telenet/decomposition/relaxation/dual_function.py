@@ -32,6 +32,7 @@ class Evaluation:
     is_final: bool
     ray: Vector | None
     terms: float  # the sizes of all that was added up to make the value
+    minima: Vector  # each block's part of it
 
 
 class DualFunction:
@@ -109,7 +110,15 @@ class DualFunction:
             reach = np.where(np.isinf(self._reach), size.max(initial=0.0), self._reach)
             value -= float(np.abs(cost - rows.transposed @ y - reduced) @ reach)
         return Evaluation(
-            y, float(value), sample, found.point, found.has_point, found.is_final, found.ray, terms
+            y,
+            float(value),
+            sample,
+            found.point,
+            found.has_point,
+            found.is_final,
+            found.ray,
+            terms,
+            found.minima,
         )
 
 

@@ -12,6 +12,7 @@ from pyomo_telenet.decomposition.relaxation.primal_recovery import PrimalRecover
 from pyomo_telenet.decomposition.state.context import Context
 
 TIME_GROWTH = 4.0
+MANY_BLOCKS = 50  # without a kernel
 
 
 class Evaluator:
@@ -24,7 +25,9 @@ class Evaluator:
     def __init__(self, function: DualFunction, recovery: PrimalRecovery, context: Context) -> None:
         self._function, self._recovery, self._pool = function, recovery, recovery.master.pool
         self._bounds, self._settings, self._clock = context.bounds, context.settings, context.clock
-        self.first_seconds, self._max_seconds = context.root_time
+        self.first_seconds, self._max_seconds, _ = context.root_time
+        general = function.decomposition.blocks.matches.count(None)
+        self._may_steer = general >= MANY_BLOCKS and not self._settings.max_evaluations
         self._unproven: tuple[Evaluation, float] | None = None  # and the time that it was given
 
     @property
@@ -32,8 +35,9 @@ class Evaluator:
         """The highest value of the dual function that more time for the blocks might prove."""
         return self._unproven[0].sample.value if self._unproven else -math.inf
 
-    def evaluate(self, multipliers: Vector) -> Evaluation:
-        return self._evaluate(multipliers, self.first_seconds)
+    def evaluate(self, multipliers: Vector, *, is_steering: bool = False) -> Evaluation:
+        """While a method only steers, some of many blocks may be left out, for a weaker bound."""
+        return self._evaluate(multipliers, self.first_seconds, is_steering and self._may_steer)
 
     def prove(self) -> None:
         """Return to the most promising multipliers, with more time for the blocks."""
@@ -65,9 +69,13 @@ class Evaluator:
                 return
             seconds *= TIME_GROWTH
 
-    def _evaluate(self, multipliers: Vector, seconds: float) -> Evaluation:
+    def _evaluate(
+        self, multipliers: Vector, seconds: float, is_steering: bool = False
+    ) -> Evaluation:
         self._check_limits()
-        evaluation = self._function.evaluate(multipliers, self._allowance(seconds))
+        evaluation = self._function.evaluate(
+            multipliers, self._allowance(seconds)._replace(is_steering=is_steering)
+        )
         if evaluation.value == math.inf:
             self._bounds.note_evaluation(None, evaluation.value)
             raise Stop(StopReason.infeasible)

@@ -181,7 +181,11 @@ class RestrictedMaster:
         changes = _without_noise(activity - activity[:, newest[blocks]])
         after = np.bincount(blocks, np.diff(changes.indptr), self._block_count)
         is_alike = (after < MAX_CHANGED * before) & (np.diff(activity.indptr)[newest] >= MIN_DENSE)
-        return csc_array(activity[:, newest] @ diags_array(1.0 * is_alike)) if is_alike.any() else usual
+        return (
+            csc_array(activity[:, newest] @ diags_array(1.0 * is_alike))
+            if is_alike.any()
+            else usual
+        )
 
     def _activity(self, points: csc_array) -> csc_array:
         return csc_array((points.T @ self._coupling.transposed).T)

@@ -54,7 +54,9 @@ def begin(function: DualFunction, evaluator: Evaluator, context: Context) -> Beg
         is_quick = settings.branch and decomposition.has_only_kernels and is_closed
         seconds = TUNING.quick_lp_seconds if is_quick else TUNING.lp_seconds
         relaxation, began = Highs(program, clock, relax=True), clock.elapsed
-        ending = relaxation.solve(min(seconds, TUNING.lp_share * clock.limit) if automatic else math.inf)
+        ending = relaxation.solve(
+            min(seconds, TUNING.lp_share * clock.limit) if automatic else math.inf
+        )
         if ending is Ending.optimal:
             context.lp_seconds = clock.elapsed - began
             return Beginning([*candidates, relaxation.duals[coupling]], relaxation.point)
@@ -70,7 +72,7 @@ def begin(function: DualFunction, evaluator: Evaluator, context: Context) -> Beg
 
 
 def _best_on_rays(function: DualFunction, evaluator: Evaluator) -> Vector:
-    """From zero along the violation: first that of the equations, which are sure to have a price."""
+    """From zero along the violation: first that of the equations, which surely have a price."""
     best = evaluator.evaluate(np.zeros(function.coupling.row_count))
     is_equation = function.coupling.row_lower == function.coupling.row_upper
     for is_priced in is_equation, ~is_equation:

@@ -13,6 +13,7 @@ from pyomo_telenet.common.tolerances import BOUND_TOLERANCE, SMALLEST_GAP
 from pyomo_telenet.decomposition.problem.preparation import Decomposition
 from pyomo_telenet.decomposition.state.progress import DECOMPOSITION, Progress
 from pyomo_telenet.decomposition.state.settings import Settings
+from pyomo_telenet.decomposition.state.tangents import Tangents
 
 logger = logging.getLogger(__name__)
 
@@ -34,7 +35,7 @@ class GlobalBounds:
     is closed, the target is reached, or the observer asks for that.
 
     Attributes:
-        incumbent: the best point, whose value is `objective` and whose source is `found_by`; or None.
+        incumbent: the best point, with the value `objective`, from `found_by`; or None.
         tried: the heuristics that have had a turn.
         dual_value: the best value of the dual function at the root, at `multipliers`.
         cutoff: a part of the program with this bound holds nothing worth finding.
@@ -59,6 +60,7 @@ class GlobalBounds:
         self.incumbent: Vector | None = None
         self.objective: float | None = None
         self.found_by: str | None = None
+        self.tangents = settings.squares and Tangents(settings.squares, program)
         self.tried: list[str] = []
         self._tree_bound_by = DECOMPOSITION
         self._history: list[Progress] = []
@@ -132,6 +134,7 @@ class GlobalBounds:
         """Keep a point if, once rounded, it is better and satisfies every row. May raise `Stop`."""
         point = self._program.snap(candidate)
         point[len(point) - len(self._copy_of) :] = point[self._copy_of]  # copies agree exactly
+        point = point if self.tangents is None else self.tangents.lifted(point)
         objective = self._program.objective(point)
         is_better = self.objective is None or not self.is_within(0.0, self.objective, objective)
         if not (math.isfinite(objective) and is_better and self._program.satisfies_rows(point)):
@@ -212,6 +215,10 @@ class GlobalBounds:
             raise Stop(StopReason.target_reached)
         if wants_stop:
             raise Stop(StopReason.callback)
+        if self.tangents and self.tangents.hold_back(
+            self.objective, self.bound, self.gap_tolerance
+        ):
+            raise Stop(StopReason.stalled)
 
     def _progress(self, found_by: str | None = None, note: str | None = None) -> Progress:
         return Progress(

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from pyomo_telenet.common.arrays import Vector
+from pyomo_telenet.decomposition.problem.squares import Squares
 from pyomo_telenet.dual.method import Method
 from pyomo_telenet.dual.registry import configured
 
@@ -26,6 +27,7 @@ class Settings:
     target_bound: float | None = None
     block_time_limit: float | None = None
     seed: int = 0
+    squares: Squares | None = None  # in the objective, with their first tangents
 
     def uses(self, heuristic: str) -> bool:
         return self.heuristics and heuristic not in self.disabled_heuristics

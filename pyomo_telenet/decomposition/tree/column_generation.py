@@ -167,5 +167,10 @@ class ColumnGeneration(NodeSolver):
             return NodeBound(best.value, start, best.point, best.terms)
         weights = np.append(solution.weights, np.zeros(len(pool) - len(solution.weights)))
         return NodeBound(
-            best.value, start, solution.point, best.terms, WeightedColumns(pool, weights)
+            best.value,
+            start,
+            solution.point,
+            best.terms,
+            WeightedColumns(pool, weights),
+            best.minima,
         )

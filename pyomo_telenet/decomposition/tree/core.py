@@ -16,8 +16,6 @@ from pyomo_telenet.decomposition.state.global_bounds import GlobalBounds
 from pyomo_telenet.decomposition.tree.domain import Domain
 from pyomo_telenet.decomposition.tree.subproblem import Subproblem
 
-MAX_COMPLETED = 400_000  # entries
-
 
 def solve_core(
     subproblem: Subproblem,
@@ -55,16 +53,11 @@ def solve_core(
 def complete(subproblem: Subproblem, point: Vector, found_by: str) -> None:
     """Round the integer variables of a point, and offer the best others. May raise `Stop`."""
     program, domain = subproblem.program, subproblem.domain()
-    if program.movable_integers.any() and not is_too_large(subproblem):
+    if program.movable_integers.any() and not subproblem.decomposition.is_vast:
         fixed = program.snap(point)[program.integer]
         domain.lower[program.integer] = domain.upper[program.integer] = fixed
         if subproblem.propagate(domain):
             solve_core(subproblem, domain, math.inf, subproblem.context.clock, found_by)
-
-
-def is_too_large(subproblem: Subproblem) -> bool:
-    """Whether even the LP with all integer variables fixed would take many seconds."""
-    return subproblem.decomposition.has_heavy_kernels and subproblem.program.matrix.nnz > MAX_COMPLETED
 
 
 def _with_cutoff(

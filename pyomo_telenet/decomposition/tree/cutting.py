@@ -1,4 +1,4 @@
-"""Relax and cut at the root: add the cuts that its primal estimate breaks, and solve its dual again."""
+"""Relax and cut at the root: add cuts that its estimate breaks, and solve its dual again."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -33,7 +33,11 @@ def cutting_rounds(root: Root, random: np.random.Generator) -> Iterator[None]:
     separators = {name: separate for name, separate in prepared.items() if separate is not None}
     matrix, lower, history, last = csr_array((0, size)), np.zeros(0), [root.bound], base
     for _ in range(TUNING.max_rounds if separators else 0):
-        if root.subproblem is not last or not root.is_open or _has_tailed_off(history, bounds.cutoff):
+        if (
+            root.subproblem is not last
+            or not root.is_open
+            or _has_tailed_off(history, bounds.cutoff)
+        ):
             break
         found = [separate(root.dual.mean, random) for separate in separators.values()]
         if not (count := sum(len(cuts.lower) for cuts in found)):
@@ -47,7 +51,7 @@ def cutting_rounds(root: Root, random: np.random.Generator) -> Iterator[None]:
         processor = NodeProcessor(base.with_rows(matrix, lower, np.full(len(lower), np.inf)), kind)
         processor.learn(root.dual)
         start = np.concatenate([multipliers[:own], multipliers[own:][kept], np.zeros(count)])
-        root.solve(processor, WarmStart(start, (root.bound - history[max(-2, -len(history))]) or 0.0))
+        root.solve(processor, WarmStart(start))
         if last is not base:
             last.close()
         last = root.subproblem

@@ -41,3 +41,4 @@ class NodeBound(NamedTuple):
     mean: Vector  # the primal estimate: a mix of block solutions that nearly satisfies the rows
     terms: float = 0.0  # as in `Evaluation`
     columns: WeightedColumns | None = None  # the parts of the mean, where they were kept
+    minima: Vector | None = None  # each block's part of the bound, where that was kept

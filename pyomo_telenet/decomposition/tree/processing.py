@@ -33,11 +33,8 @@ class NodeProcessor:
         self.solver, self.is_cheap = self.kind(subproblem), self.kind.is_cheap
 
     @cached_property
-    def _finder(self) -> ReducedCostFinder:
+    def finder(self) -> ReducedCostFinder:
         return ReducedCostFinder(self.subproblem)
-
-    def reduced_costs(self, domain: Domain, dual: NodeBound, gap: float) -> ReducedCosts:
-        return self._finder.reduced_costs(domain, dual, gap)
 
     def process_node(
         self, domain: Domain, start: WarmStart, cutoff: float, effort: Effort
@@ -55,7 +52,7 @@ class NodeProcessor:
             if dual.bound >= cutoff:
                 return first, None
             gap = cutoff - dual.bound
-            costs = self.reduced_costs(domain, dual, gap)
+            costs = self.finder.reduced_costs(domain, dual, gap)
             before = len(subproblem.free_integers(domain))
             if costs.lift >= gap or not subproblem.propagate(domain, costs.fix(domain, gap)):
                 return first, None

@@ -13,6 +13,7 @@ from pyomo_telenet.blocks.kernels.kernel import Sweep
 from pyomo_telenet.common.arrays import Indices, Mask, Vector
 from pyomo_telenet.common.tolerances import FIXING_ROUNDING
 from pyomo_telenet.decomposition.tree.domain import Domain, NodeBound
+from pyomo_telenet.decomposition.tree.lp_costs import lp_gains
 from pyomo_telenet.decomposition.tree.subproblem import Subproblem
 
 MAX_PROBING_WORK = 0.3  # at one node, with a heavy kernel
@@ -47,7 +48,9 @@ class ReducedCostFinder:
         self._may_fall, self._may_rise = _unlocked(subproblem, -1.0), _unlocked(subproblem, 1.0)
         self._choices, self._must_choose = _choice_rows(subproblem)
 
-    def reduced_costs(self, domain: Domain, dual: NodeBound, gap: float) -> ReducedCosts:
+    def reduced_costs(
+        self, domain: Domain, dual: NodeBound, gap: float, *, is_root: bool = False
+    ) -> ReducedCosts:
         """Those that are plainly `gap` or more are not worked out exactly."""
         sweep = self._swept(domain, dual.start.multipliers)
         cost, point = sweep.cost, sweep.point.copy()
@@ -68,6 +71,10 @@ class ReducedCostFinder:
         up[rising] = np.maximum(up[rising], gains[: len(rising)])
         down[falling] = np.maximum(down[falling], gains[len(rising) :])
 
+        if is_root and dual.minima is not None and (is_free & ~is_solved).any() and sweep.due.any():
+            from_lower, from_upper = lp_gains(self._subproblem, domain, dual, sweep.due)
+            up = np.maximum(up, is_free * (high > domain.lower) * from_lower)
+            down = np.maximum(down, is_free * (low < domain.upper) * from_upper)
         up, down = (np.clip(each - FIXING_ROUNDING * dual.terms, 0.0, 1e100) for each in (up, down))
         up, lift = self._across_blocks(domain, up, down)
         return ReducedCosts(high, np.where(is_free, up, 0.0), low, down, lift)

@@ -93,7 +93,9 @@ class Root:
         self.bound = max(self.bound, min(cutoff, self.dual.bound))
         if self.is_open:
             gap = cutoff - self.dual.bound
-            self.reduced_costs = processor.reduced_costs(domain, self.dual, gap)
+            self.reduced_costs = processor.finder.reduced_costs(
+                domain, self.dual, gap, is_root=True
+            )
             self.bound = max(self.bound, self.dual.bound + self.reduced_costs.lift)
 
 

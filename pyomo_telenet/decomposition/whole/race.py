@@ -1,4 +1,4 @@
-"""The option `race`: HiGHS on the whole program in another process, for as long as the run lasts."""
+"""The option `race`: HiGHS on the whole program in another process, while the run lasts."""
 
 import contextlib
 import logging
@@ -13,6 +13,7 @@ from pyomo_telenet.common.arrays import Vector
 from pyomo_telenet.common.highs_thread import GLANCE_SECONDS
 from pyomo_telenet.common.program import LinearProgram
 from pyomo_telenet.common.stopping import Clock
+from pyomo_telenet.decomposition.problem.squares import Squares
 from pyomo_telenet.decomposition.state.global_bounds import GlobalBounds, allowed_gap
 from pyomo_telenet.decomposition.whole.mailbox import Mailbox
 from pyomo_telenet.decomposition.whole.solving import News, solve_lp, solve_mip
@@ -22,12 +23,17 @@ logger = logging.getLogger(__name__)
 
 
 class Race(Mailbox):
-    """The run's side. Once HiGHS alone has closed the gap, it halts the clock. Close it after use."""
+    """The run's side. It halts the clock once HiGHS has closed the gap. Close it after use."""
 
-    def __init__(self, program: LinearProgram, clock: Clock, rel_gap: float) -> None:
+    def __init__(
+        self, program: LinearProgram, clock: Clock, rel_gap: float, squares: Squares | None
+    ) -> None:
         super().__init__(program)
         self._clock, self._rel_gap, self._objective = clock, rel_gap, math.inf
-        self._process = start_python(__name__, "serve", stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+        self._squares = squares
+        self._process = start_python(
+            __name__, "serve", stdin=subprocess.PIPE, stdout=subprocess.PIPE
+        )
         self._has_begun, self._is_closed = threading.Event(), False
         self._sent: Vector | None = None
         self._is_trading = False
@@ -45,7 +51,11 @@ class Race(Mailbox):
             self._is_trading = False
         if bounds.incumbent is not self._sent and self._has_begun.is_set():
             self._sent = bounds.incumbent
-            if bounds.incumbent is not None and self.program.objective(point := bounds.incumbent[: self.program.column_count]) < self._objective:
+            if (
+                bounds.incumbent is not None
+                and self.program.objective(point := bounds.incumbent[: self.program.column_count])
+                < self._objective
+            ):
                 self._send(point)
 
     def wait(self, bounds: GlobalBounds) -> None:
@@ -76,6 +86,7 @@ class Race(Mailbox):
         while (message := read_message(self._process.stdout)) is not None:
             self.tell(news := pickle.loads(message))
             if news.point is not None and program.satisfies_rows(point := program.snap(news.point)):
+                point = point if self._squares is None else self._squares.lifted(point)
                 self._objective = min(self._objective, program.objective(point))
             allowed = allowed_gap(self._rel_gap, self._objective, program.offset)
             if self.bound == math.inf or self._objective - self.bound <= allowed < math.inf:

@@ -1,4 +1,4 @@
-"""HiGHS on the whole program in a thread that runs only while the run waits, so on the same core."""
+"""HiGHS on the whole program, in a thread that works only while the run waits."""
 
 import logging
 import math

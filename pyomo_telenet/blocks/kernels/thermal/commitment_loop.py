@@ -135,7 +135,9 @@ def _forward(unit: Unit, fleet: Fleet) -> tuple[float, int]:
 def _set_dispatches(unit: Unit, fleet: Fleet, t: int) -> None:
     """Where the next period has no ramp, only a function's lowest corner matters."""
     period, shelf, given = unit.periods[t], fleet.shelf, fleet.bounds[0]
-    is_alone = not (period["is_ramped"] or (t + 1 < len(unit.periods) and unit.periods[t + 1]["is_ramped"]))
+    is_alone = not (
+        period["is_ramped"] or (t + 1 < len(unit.periods) and unit.periods[t + 1]["is_ramped"])
+    )
     for number in range(CONTEXTS):
         context, slot = unit.contexts[t, number], FIRST_DISPATCH + 2 * number
         if context["is_possible"] and context["twin"] == number:
@@ -199,8 +201,10 @@ def _begin(unit: Unit, shelf: Shelf, t: int, number: int, slot: int, cost: float
 
 
 @inner
-def _advance(unit: Unit, shelf: Shelf, t: int, number: int, label: int, slot: int, cost: float) -> float:
-    """Take a label through a period, into a slot. Return its best last output, but for the ramps."""
+def _advance(
+    unit: Unit, shelf: Shelf, t: int, number: int, label: int, slot: int, cost: float
+) -> float:
+    """Take a label through a period into a slot. Return its best last output, ramps aside."""
     context = unit.contexts[t, number]
     now = FIRST_DISPATCH + 2 * context["twin"]
     if not unit.periods[t]["is_ramped"]:

@@ -35,7 +35,10 @@ def prepare(unit: Unit, bounds: Vector, queue: Indices) -> None:
             _record(unit, pair, t, OFF)
         for was_on in range(min(t, 1), -1, -1):
             _copy(unit, pair, root)
-            if not (_switch(unit, pair, queue, t, ON, t) and _switch(unit, pair, queue, t - 1, was_on, t)):
+            if not (
+                _switch(unit, pair, queue, t, ON, t)
+                and _switch(unit, pair, queue, t - 1, was_on, t)
+            ):
                 continue
             _probe(unit, bounds, queue, t)
             for stays_on in range(1 + (t + 1 < count)):
@@ -133,7 +136,11 @@ def _steps(unit: Unit, t: int, number: int) -> tuple[float, float]:
             high = 0.0 if margin < 0 else unit.boxes[margin, number, UPPER]
         for other in range(period["limits"], period["last_tie"]):
             tie = unit.ties[other]
-            if tie["margin"] == margin >= 0 and not tie["before"] and tie["now"] == ramp["now"] - sign:
+            if (
+                tie["margin"] == margin >= 0
+                and not tie["before"]
+                and tie["now"] == ramp["now"] - sign
+            ):
                 low = max(low, unit.sides[other, number, LOWER])
                 high = min(high, unit.sides[other, number, UPPER])
         low, high = unit.sides[place, number, LOWER] - high, unit.sides[place, number, UPPER] - low
@@ -191,7 +198,14 @@ def _propagate(unit: Unit, box: Vector, queue: Indices, tail: int, focus: int) -
 
 @inner
 def _tighten(
-    unit: Unit, box: Vector, queue: Indices, tail: int, row: int, sign: float, side: float, focus: int
+    unit: Unit,
+    box: Vector,
+    queue: Indices,
+    tail: int,
+    row: int,
+    sign: float,
+    side: float,
+    focus: int,
 ) -> tuple[bool, int]:
     """Use  sign * row <= side."""
     entries = unit.entries[unit.rows[row]["first"] : unit.rows[row]["last"]]

@@ -86,7 +86,9 @@ def _set_mix(unit: Unit, terms: Terms, shelf: Shelf, corners: Indices, t: int, n
         shelf.has_overflowed[0], shelf.size[SPARE] = True, 0
         return
     for j in range(period["pieces"] - (mix[LOWER] < mix[UPPER]), period["margins"]):
-        piece, amount = (j, mix[UPPER] / unit.variables[j]["share"]) if j >= period["pieces"] else (-1, 0.0)
+        piece, amount = (
+            (j, mix[UPPER] / unit.variables[j]["share"]) if j >= period["pieces"] else (-1, 0.0)
+        )
         shelf.has_overflowed[0] |= piece >= 0 and terms.lower[j] < 0
         place, count, output = count, count + 1, origin + terms.weight[j] * amount
         while place and x[place - 1] > output:
@@ -120,27 +122,39 @@ def _add_margin(
     is_ramped, shared, count = False, 0.0, signed(0)
     for place in range(period["limits"], period["last_tie"]):
         tie = unit.ties[place]
-        if tie["margin"] == margin and tie["before"] and math.isfinite(unit.sides[place, number, end]):
+        if (
+            tie["margin"] == margin
+            and tie["before"]
+            and math.isfinite(unit.sides[place, number, end])
+        ):
             is_ramped, shared = True, tie["now"]
     own = terms.upper[margin] if cost < 0 else terms.lower[margin]
     if not shared and math.isfinite(own):
         heights[0], slopes[0], count = cost * own, 0.0, count + 1
     for place in range(period["limits"], period["last_tie"]):
         tie, side = unit.ties[place], unit.sides[place, number, end]
-        if tie["margin"] == margin and math.isfinite(side) and (not is_ramped or tie["now"] == shared):
+        if (
+            tie["margin"] == margin
+            and math.isfinite(side)
+            and (not is_ramped or tie["now"] == shared)
+        ):
             slope = tie["before"] if is_ramped else tie["now"]
             heights[count], slopes[count], count = cost * side, -cost * slope, count + 1
     slot = now + is_ramped
     shelf.has_overflowed[0] |= count == 0
     if count and shelf.size[slot]:
-        _set_highest(shelf, heights, slopes, count, shelf.x[slot, 0], shelf.x[slot, shelf.size[slot] - 1])
+        _set_highest(
+            shelf, heights, slopes, count, shelf.x[slot, 0], shelf.x[slot, shelf.size[slot] - 1]
+        )
         _add_spare(shelf, slot)
     for i in range(shelf.size[now]):
         shelf.y[now, i] -= cost * shared * shelf.x[now, i]
 
 
 @inner
-def _set_highest(shelf: Shelf, heights: Vector, slopes: Vector, count: int, x: float, end: float) -> None:
+def _set_highest(
+    shelf: Shelf, heights: Vector, slopes: Vector, count: int, x: float, end: float
+) -> None:
     line, shelf.size[SPARE] = 0, 0
     for i in range(count):
         if heights[i] + slopes[i] * x > heights[line] + slopes[line] * x:

@@ -26,7 +26,9 @@ class Periods(NamedTuple):
         """With those paths reversed."""
         numbers = np.arange(len(self.key))
         order = np.lexsort((np.where(is_backward[self.path], -numbers, numbers), self.path))
-        return Periods(np.append(np.argsort(order), -1)[self.of_variable], self.key[order], self.path)
+        return Periods(
+            np.append(np.argsort(order), -1)[self.of_variable], self.key[order], self.path
+        )
 
 
 def periods_of(rows: Rows) -> Periods | None:
@@ -47,8 +49,12 @@ def periods_of(rows: Rows) -> Periods | None:
     pairs, label = pairs[np.argsort(counts, kind="stable")], size + np.arange(part.max() + 1)
     label[pairs // size] = pairs % size
     is_key[label[label < size]] = True
+    if (label[gated] != switches)[rows.unit[gate_rows]].any():  # such as continuous starts
+        return None
     is_logical = rows.in_columns(rows.unit & (rows.quantities == 0) & (rows.block.row_lengths > 1))
-    if not (is_key | (is_logical > 0))[rows.logic & (rows.in_columns(rows.quantities > 0) > 0)].all():
+    if not (is_key | (is_logical > 0))[
+        rows.logic & (rows.in_columns(rows.quantities > 0) > 0)
+    ].all():
         return None
 
     labels, number = np.unique(
@@ -85,7 +91,9 @@ def _ordered(rows: Rows, period: Indices, key: Indices) -> Periods | None:
     placed &= np.where(rows.ramp[rows.row], rows.quantity[rows.column], True)
     first, last = rows.least(placed, period), rows.largest(placed, period)
     is_between = placed & (period[rows.column] > first[rows.row])
-    is_pair = (first < last) & (rows.count(is_between & (period[rows.column] < last[rows.row])) == 0)
+    is_pair = (first < last) & (
+        rows.count(is_between & (period[rows.column] < last[rows.row])) == 0
+    )
     weights = np.where(rows.ramp, 1e6, np.where(rows.equation | rows.defining, 1e3, 1.0))
     pairs, number = np.unique((first * count + last)[is_pair], return_inverse=True)
     pairs = pairs[np.argsort(-np.bincount(number, weights[is_pair]), kind="stable")]

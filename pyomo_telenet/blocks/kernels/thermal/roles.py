@@ -1,9 +1,9 @@
 """What each of a unit's variables and rows does within its period.
 
-A period may have an *output*, which ramps tie to the last one. It may be a *total* of *pieces*, which
-may in turn be the weights of a *mix*. A *margin*, such as a reserve or a fuel cost, lies between
-*limits* that are linear in this output and the last. Any other variable is *plain*, with bounds
-alone, or in a *group* under one row.
+A period may have an *output*, which ramps tie to the last one. It may be a *total* of *pieces*,
+which may in turn be the weights of a *mix*. A *margin*, such as a reserve or a fuel cost, lies
+between *limits* that are linear in this output and the last. Any other variable is *plain*, with
+bounds alone, or in a *group* under one row.
 """
 
 from typing import NamedTuple
@@ -12,7 +12,7 @@ import numpy as np
 
 from pyomo_telenet.blocks.kernels.thermal.periods import Periods
 from pyomo_telenet.blocks.kernels.thermal.rows import Rows
-from pyomo_telenet.common.arrays import Indices, Mask, Vector
+from pyomo_telenet.common.arrays import Indices, Mask, Vector, sums
 
 PLAIN, GROUPED, OUTPUT, PIECE, MARGIN, DEFINED = range(6)
 GROUP, TOTAL, MIX, LIMIT = range(4)
@@ -75,7 +75,10 @@ def _quantity_roles(rows: Rows, period: Indices) -> tuple[Indices, Indices] | No
     score = degree + 1e3 * (np.bincount(rows.column[supports], minlength=len(period)) > 0)
     score += 1e6 * in_total * (1 + in_limit)
     candidates = np.flatnonzero((in_total | in_limit) & ~in_mix)
-    candidates, output = candidates[np.argsort(score[candidates], kind="stable")], np.full(count, -1)
+    candidates, output = (
+        candidates[np.argsort(score[candidates], kind="stable")],
+        np.full(count, -1),
+    )
     output[period[candidates]] = candidates
     role = np.where(in_limit, MARGIN, np.where(in_total | in_mix, PIECE, PLAIN))
     role[output[output >= 0]] = OUTPUT
@@ -99,7 +102,7 @@ def _ramp_votes(rows: Rows, periods: Periods, role: Indices, row_role: Indices) 
     others = rows.entries((row_role == LIMIT) & (own >= 0), role == OUTPUT)
     home = own[rows.row[others]]
     votes = RAMP_VOTE * (home - period[rows.column[others]])
-    return np.bincount(periods.path[home], votes, periods.path[-1] + 1)
+    return sums(periods.path[home], votes, periods.path[-1] + 1)
 
 
 def _looks_back(rows: Rows, roles: Roles) -> bool:
@@ -119,19 +122,26 @@ class _Logic:
     def __init__(self, rows: Rows, periods: Periods) -> None:
         self._rows, self._periods, period = rows, periods, periods.of_variable
         block, row, is_key = rows.block, rows.row, periods.is_key[rows.column]
-        self.is_placed, self.free = rows.quantity & (period >= 0), (period < 0) & ~rows.defined
+        self.is_placed, self.free = (
+            rows.quantity & (period >= 0),
+            (period < 0) & ~rows.defined & ~rows.settled,
+        )
         self._is_logical = rows.in_rows(self.is_placed) == 0
         self._keys, self._frees = rows.count(is_key), rows.in_rows(self.free)
         self._is_equation = block.row_lower == block.row_upper
         is_weighted = self._is_logical & ~rows.unit & ~rows.defining
         self.has_knapsack = bool((self._frees[is_weighted] > 1).any())
 
-        rising, falling = (rows.largest(is_key & (way * rows.factor > 0), period) for way in (1, -1))
+        rising, falling = (
+            rows.largest(is_key & (way * rows.factor > 0), period) for way in (1, -1)
+        )
         is_positive = rows.factor > 0
         forcing = np.where(is_positive, falling[row], rising[row])
         other = np.where(is_positive, rising[row], falling[row])
         is_floor = np.isfinite(np.where(is_positive, block.row_lower[row], block.row_upper[row]))
-        found = np.flatnonzero(rows.entries(self._is_logical & (self._keys > 0), self.free) & is_floor)
+        found = np.flatnonzero(
+            rows.entries(self._is_logical & (self._keys > 0), self.free) & is_floor
+        )
         merit = 4.0 * self._is_equation + 2 * (self._keys == 2) + 1 / block.row_lengths
         found = found[np.argsort(merit[row[found]] + 8 * (forcing[found] >= 0), kind="stable")]
         forcing, other = forcing[found], other[found]
@@ -146,11 +156,11 @@ class _Logic:
         self._row_side = np.bincount(row, self._side[rows.column], block.row_count)
 
     def votes(self) -> Vector:
-        """By path. What a start costs may depend on the periods before it, but not on later ones."""
+        """By path. A start's cost may depend on the periods before it, but not on later ones."""
         reach = (self._frees - 1) * (1 + self._is_equation) + np.maximum(0, self._keys - 2)
         counted, path = self._is_logical & (self._primaries == 1), self._periods.path
         votes = (reach * self._row_side)[counted]
-        return np.bincount(path[self._row_home[counted]], votes, path[-1] + 1)
+        return sums(path[self._row_home[counted]], votes, path[-1] + 1)
 
     def groups(self) -> Mask:
         """Rows within one period that share no variable: for each variable its best, if it can."""

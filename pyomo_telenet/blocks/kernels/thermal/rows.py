@@ -1,14 +1,15 @@
 """What can be told of a unit's variables and rows before its periods are known.
 
-The *logic* is the binaries, and perhaps continuous variables that act as such. A *defined* variable,
-such as a period's fuel cost, is in one equation and nowhere else. The others are *quantities*.
+The *logic* is the binaries, and perhaps continuous variables that act as such. A *defined*
+variable, such as a fuel cost, is in one equation and nowhere else. The others are *quantities*.
 """
 
 import numpy as np
 
-from pyomo_telenet.common.arrays import Indices, Mask, Vector
+from pyomo_telenet.common.arrays import Indices, Mask, Vector, sums
 from pyomo_telenet.common.program import LinearProgram
 
+MAX_ROUNDS = 3
 EVEN = 1e-12  # coefficients that differ by this share are alike
 
 
@@ -16,6 +17,7 @@ class Rows:
     """Masks by variable and by row. Arrays by entry follow the block's matrix.
 
     Attributes:
+        settled: continuous variables that the rows fix, as in a period that must be off.
         unit: rows of the logic's kind, with coefficients of 1 and -1 once they are scaled.
         joint: rows that the kernel must take as they are, as they have several quantities.
         ramp: those of them that limit a difference, and so may join two periods.
@@ -25,9 +27,8 @@ class Rows:
         self.block, self.row = block, block.entry_rows
         self.column, self.factor = block.matrix.indices.astype(np.intp), block.matrix.data
         is_long, continuous = block.row_lengths > 1, ~block.integer
-        implied = block.implied_bounds(block.lower, block.upper)
-        self._lower = np.maximum(block.lower, implied[0])
-        self._upper = np.minimum(block.upper, implied[1])
+        self._lower, self._upper = _tightened(block)
+        self.settled = continuous & (self._upper - self._lower <= 1e-9)
 
         equation = is_long & (block.row_lower == block.row_upper)
         alone = continuous & (self.in_columns(is_long) == 1)
@@ -41,7 +42,7 @@ class Rows:
         if has_continuous_logic:
             is_tied = self.in_columns(equation & self._is_kept & ~self.unit) > 0
             self.logic |= (self.in_columns(self.unit & is_long) > 0) & ~is_tied & ~self.defined
-        self.quantity = ~self.logic & ~self.defined
+        self.quantity = ~self.logic & ~self.defined & ~self.settled
         self.quantities = self.in_rows(self.quantity)
         self.joint = (self.quantities > 1) & self._is_kept & ~self._repeats(equation)
         rising = self.count(self.quantity[self.column] & (self.factor > 0))
@@ -87,7 +88,9 @@ class Rows:
 
     def loosening(self) -> Mask:
         """The variables that give the quantities of some row more room when they rise."""
-        side = np.where(self.factor < 0, self.block.row_upper[self.row], self.block.row_lower[self.row])
+        side = np.where(
+            self.factor < 0, self.block.row_upper[self.row], self.block.row_lower[self.row]
+        )
         loosens = np.isfinite(side) & (self.quantities > 0)[self.row]
         return np.bincount(self.column[loosens], minlength=self.block.column_count) > 0
 
@@ -106,7 +109,7 @@ class Rows:
         own = variables[self.column]
         factor, column, rows = self.factor[own], self.column[own], self.block.row_count
         ends = factor * self._lower[column], factor * self._upper[column]
-        least, most = (np.bincount(self.row[own], f(*ends), rows) for f in (np.minimum, np.maximum))
+        least, most = (sums(self.row[own], f(*ends), rows) for f in (np.minimum, np.maximum))
         return least, most
 
     def _size_range(self, variables: Mask) -> tuple[Vector, Vector]:
@@ -125,3 +128,14 @@ class Rows:
         sides = np.nan_to_num([block.row_lower / most, block.row_upper / most], posinf=0, neginf=0)
         is_whole = (np.abs(sides - np.rint(sides)) < 1e-9).all(axis=0)
         return (most <= (1 + EVEN) * least) & is_whole & (self.in_rows(is_wide) == 0)
+
+
+def _tightened(block: LinearProgram) -> tuple[Vector, Vector]:
+    """A round of propagation, and more while that fixes variables."""
+    lower, upper, fixed = block.lower, block.upper, 0
+    for _ in range(MAX_ROUNDS):
+        implied = block.implied_bounds(lower, upper)
+        lower, upper = np.maximum(lower, implied[0]), np.minimum(upper, implied[1])
+        if fixed == (fixed := int(np.sum(~block.integer & (upper <= lower)))):
+            break
+    return lower, upper

@@ -12,7 +12,7 @@ from pyomo_telenet.blocks.kernels.thermal import roles as role
 from pyomo_telenet.blocks.kernels.thermal.periods import periods_of
 from pyomo_telenet.blocks.kernels.thermal.roles import Roles, roles_of
 from pyomo_telenet.blocks.kernels.thermal.rows import Rows
-from pyomo_telenet.common.arrays import Indices, Mask, Vector
+from pyomo_telenet.common.arrays import Indices, Mask, Vector, sums
 from pyomo_telenet.common.program import LinearProgram
 
 Table = NDArray[Any]
@@ -28,11 +28,13 @@ def _record(integers: str, reals: str = "") -> np.dtype[Any]:
 
 # `weight` is in its group or total, and `share` in its mix. `expiry` is the least time off after
 # which a start narrows its bounds. `row` defines it, if any does.
-VARIABLE = _record("column is_integer is_probed period row first_use last_use", "lower upper weight share expiry")
+VARIABLE = _record(
+    "column is_integer is_probed period row first_use last_use", "lower upper weight share expiry"
+)
 ROW = _record("first last", "lower upper tolerance")
 ENTRY = _record("place is_own", "factor")  # the place is a variable's; in `uses`, a row's
-# A row that the loops take as it is, once it is multiplied by `scale`. A group has the variables from
-# `first` to `last`. A limit is on  margin + now * output + before * last output; it may lack `margin`.
+# A row that the loops take as it is, once it is multiplied by `scale`. A group has the variables
+# from `first` to `last`. A limit is on  margin + now * output + before * last output.
 TIE = _record("row first last margin", "scale now before")
 # Where its variables and ties of each role begin, its events, and the longest time off before it.
 PERIOD = _record(
@@ -80,7 +82,10 @@ def recognize(block: LinearProgram) -> Unit | None:
     integer = block.integer
     if not block.row_lengths.all() or not block.row_count:
         return None
-    if integer.all() and not ((block.row_lower == block.row_upper) & (block.row_lengths == 4)).any():
+    if (
+        integer.all()
+        and not ((block.row_lower == block.row_upper) & (block.row_lengths == 4)).any()
+    ):
         return None
     if (block.lower[integer] < 0).any() or (block.upper[integer] > 1).any():
         return None
@@ -157,7 +162,7 @@ def _ties(rows: Rows, roles: Roles, place: Indices) -> tuple[Table, Indices, Vec
     is_now = roles.period[rows.column] == home[rows.row]
 
     def factor_of(entries: Mask) -> Vector:
-        return np.bincount(rows.row, rows.factor * (own & entries), rows.block.row_count)
+        return sums(rows.row, rows.factor * (own & entries), rows.block.row_count)
 
     outputs, margins = variable_role == role.OUTPUT, own & (variable_role == role.MARGIN)
     now, before = factor_of(outputs & is_now), factor_of(outputs & ~is_now)
@@ -165,7 +170,11 @@ def _ties(rows: Rows, roles: Roles, place: Indices) -> tuple[Table, Indices, Vec
     mean = factor_of(own) / np.maximum(1, rows.count(own))
     scale = 1 / np.where(kind == role.MIX, mean, np.where(lead != 0, lead, 1.0))
     weight, share = np.zeros((2, count))
-    for target, wanted, sign in (weight, role.GROUP, 1), (weight, role.TOTAL, -1), (share, role.MIX, 1):
+    for target, wanted, sign in (
+        (weight, role.GROUP, 1),
+        (weight, role.TOTAL, -1),
+        (share, role.MIX, 1),
+    ):
         entries = own & (kind == wanted)[rows.row]
         target[rows.column[entries]] = (sign * rows.factor * scale[rows.row])[entries]
 
@@ -223,4 +232,6 @@ def load() -> Loop:
     return solve_units
 
 
-KERNEL = Kernel("thermal unit", recognize, pack, load, weight=1.0, lifts_bound=True, heavy_work=2e-7)
+KERNEL = Kernel(
+    "thermal unit", recognize, pack, load, weight=1.0, lifts_bound=True, heavy_work=2e-7
+)

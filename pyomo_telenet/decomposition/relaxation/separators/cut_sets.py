@@ -62,7 +62,8 @@ def prepare(decomposition: Decomposition, clock: Clock) -> Separate | None:
 
         arcs, goods = network.flow.shape
         estimate = Estimate(mean[network.switch], np.append(mean, 0.0)[network.flow])
-        found = Found(*np.zeros((2, count)), *np.zeros((2, count, arcs)), np.zeros((count, goods), bool))
+        (merit, side), (on_switch, on_flow) = np.zeros((2, count)), np.zeros((2, count, arcs))
+        found = Found(merit, side, on_switch, on_flow, np.zeros((count, goods), dtype=bool))
         search(network, estimate, random.random((count, 2 + len(network.supply))), found)
         clock.charge(TUNING.work * count * arcs)
         return _cuts(network, found, size)

@@ -1,7 +1,7 @@
 """The search for the cuts of `cut_sets`: grow sets of nodes, and try commodities and divisors."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from pyomo_telenet.decomposition.relaxation.separators.network import Network
 UNUSED = 0.005  # an arc with a smaller switch hardly counts
 THRESHOLDS = 2.0, 0.85, 0.6, 0.35  # a switch above one is complemented, if its arc is nearly full
 MAX_DIVISORS, MAX_SINGLES, MAX_CHANGES = 6, 12, 12
+TIE = 0.01  # of the rest
 MIN_VIOLATION = TUNING.min_violation
 
 
@@ -38,7 +39,9 @@ def search(network: Network, estimate: Estimate, draws: Vector, found: Found) ->
             supply += network.supply[node]
         chosen = found.commodities[trial]
         border = _border(network, estimate, used, inside)
-        merit, threshold, divisor = _choose(network, estimate, border, supply, chosen, draws[trial, 0])
+        merit, threshold, divisor = _choose(
+            network, estimate, border, supply, chosen, draws[trial, 0]
+        )
         if merit > 0:
             border = _border(network, estimate, np.arange(len(network.tail)), inside)
             demand = 0.0
@@ -76,7 +79,7 @@ def _border(network: Network, estimate: Estimate, arcs: Indices, inside: Mask) -
 
 @compiled
 def _add(
-    network: Network, estimate: Estimate, border: Border, supply: Vector, good: int, sign: float
+    network: Network, estimate: Estimate, border: Border, supply: Vector, good: Any, sign: float
 ) -> float:
     for i in range(len(border.arc)):
         border.flow[i] += sign * estimate.flow[border.arc[i], good]
@@ -104,13 +107,16 @@ def _choose(
         best = trial
     else:
         for good in senders[senders != single]:
-            demand, chosen[good] = demand + _add(network, estimate, border, supply, good, -1.0), False
+            demand, chosen[good] = (
+                demand + _add(network, estimate, border, supply, good, -1.0),
+                False,
+            )
     changes = 0
     for step in range(len(supply)):
-        good, crossing = (step + int(1e4 * draw)) % len(supply), 0.0
+        good, crossing, room = (step + int(1e4 * draw)) % len(supply), 0.0, 0.0
         for arc in border.arc:
-            crossing += estimate.flow[arc, good]
-        if changes < MAX_CHANGES and crossing > 0.1 * network.room[border.arc[0], good] if len(border.arc) else False:
+            crossing, room = crossing + estimate.flow[arc, good], max(room, network.room[arc, good])
+        if changes < MAX_CHANGES and crossing > 0.1 * room:
             sign, changes = -1.0 if chosen[good] else 1.0, changes + 1
             change = _add(network, estimate, border, supply, good, sign)
             trial = _best_rounding(border, demand + change, none)
@@ -130,12 +136,18 @@ def _best_rounding(border: Border, demand: float, none: Vector) -> tuple[float, 
         for i in range(len(border.arc) + 1):
             if i < len(border.arc):
                 divisor = min(border.capacity[i], border.room[i])
-                if divisor == largest or tried == MAX_DIVISORS or not 0.05 < border.switch[i] < 0.95:
+                if (
+                    divisor == largest
+                    or tried == MAX_DIVISORS
+                    or not 0.05 < border.switch[i] < 0.95
+                ):
                     continue
                 tried, largest = tried + 1, max(largest, divisor)
             else:
                 divisor = 2 * (largest + abs(demand))
-            merit = _round(border, demand, threshold, divisor, none, none)[0] if divisor > 1e-6 else 0.0
+            merit = (
+                _round(border, demand, threshold, divisor, none, none)[0] if divisor > 1e-6 else 0.0
+            )
             if merit > best[0]:
                 best = merit, threshold, divisor
     return best
@@ -143,7 +155,12 @@ def _best_rounding(border: Border, demand: float, none: Vector) -> tuple[float, 
 
 @compiled
 def _round(
-    border: Border, demand: float, threshold: float, divisor: float, on_switch: Vector, on_flow: Vector
+    border: Border,
+    demand: float,
+    threshold: float,
+    divisor: float,
+    on_switch: Vector,
+    on_flow: Vector,
 ) -> tuple[float, float]:
     """A cut's violation over its length, and its side. It fills in the factors, if given room."""
     side = demand
@@ -165,15 +182,18 @@ def _round(
             side, factor = side - rounded, factor - rounded
         else:
             factor += _rounded(way * most, divisor, rest)
-            plain = 1.0 if way > 0 else 0.0
-            if plain * border.flow[i] + 0.01 * rest * way < factor * switch + flow_factor * border.flow[i] + 0.02 * rest * (way < 0):
+            plain = 1.0 if way > 0 else 0.0  # instead: the flow out as it is, or no flow in
+            by_switch = factor * switch + flow_factor * border.flow[i]
+            if plain * border.flow[i] + way * TIE * rest < by_switch:
                 factor, flow_factor = 0.0, plain
         activity += factor * switch + flow_factor * border.flow[i]
         squares += (factor**2 + (0.3 * flow_factor * most) ** 2) * (switch > UNUSED)
         if len(on_switch):
             on_switch[border.arc[i]], on_flow[border.arc[i]] = factor, flow_factor
     violation = side - activity
-    return (violation / math.sqrt(squares + 1e-9) if violation > MIN_VIOLATION * rest else 0.0), side
+    return (
+        violation / math.sqrt(squares + 1e-9) if violation > MIN_VIOLATION * rest else 0.0
+    ), side
 
 
 @compiled

@@ -1,4 +1,4 @@
-"""Read a network from a split whose blocks are arcs with a fixed charge, and whose rows balance flows."""
+"""Read a network from a split whose blocks are fixed-charge arcs, and whose rows balance flows."""
 
 from typing import NamedTuple
 
@@ -49,10 +49,15 @@ def network_of(decomposition: Decomposition) -> Network | None:
         return None
 
     count = len(rows)  # a row and the ends of its arcs are one node
-    node = _components(count + 2 * len(switch), np.append(leaves, enters), count + np.append(2 * arc, 2 * arc + 1))
+    node = _components(
+        count + 2 * len(switch), np.append(leaves, enters), count + np.append(2 * arc, 2 * arc + 1)
+    )
     commodity = _components(count, leaves, enters)
     shape = len(switch), commodity.max() + 1
-    if shape[0] * shape[1] > MAX_CELLS or len(np.unique(node[:count] * shape[1] + commodity)) < count:
+    if (
+        shape[0] * shape[1] > MAX_CELLS
+        or len(np.unique(node[:count] * shape[1] + commodity)) < count
+    ):
         return None
     flow, supply = np.full(shape, -1), np.zeros((node.max() + 1, shape[1]))
     flow[arc, commodity[leaves]] = flows
