@@ -7,8 +7,10 @@ from hypothesis import HealthCheck, settings
 import pyomo_telenet as tn
 from models import assignment
 from pyomo_telenet.common.stopping import Clock
+from pyomo_telenet.decomposition.driver import whole_search
 from pyomo_telenet.network.planner.preparing import prepare
 from tests.support.commands import scratch_project
+from tests.support.tuning import tune
 
 settings.register_profile(
     "seeded",
@@ -33,6 +35,12 @@ def pytest_sessionstart(session):
     if not hasattr(session.config, "workerinput"):
         prepare(print)
         tn.solve(assignment.build(assignment.generate()), branch=True, heuristics=False)
+
+
+@pytest.fixture(autouse=True)
+def highs_waits(monkeypatch):
+    """Its turns on the whole model begin by the clock, and would end a slow test early."""
+    tune(monkeypatch, whole_search, delay=math.inf)
 
 
 @pytest.fixture

@@ -99,6 +99,11 @@ class Highs:
     def set_bounds(self, columns: Indices, lower: Vector, upper: Vector) -> None:
         self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
 
+    def set_sides(self, lower: Vector, upper: Vector) -> None:
+        self._highs.changeRowsBounds(
+            len(lower), np.arange(len(lower), dtype=np.int32), lower, upper
+        )
+
     def add_columns(self, cost: Vector, matrix: csc_array) -> None:
         """Append nonnegative continuous variables."""
         count = len(cost)

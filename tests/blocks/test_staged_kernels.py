@@ -133,7 +133,7 @@ def test_a_unit_with_any_costs_and_a_strange_row_is_solved_exactly_or_not_at_all
 
 def test_a_row_that_the_thermal_kernel_cannot_keep_to_sends_the_unit_to_glpk():
     def dual_value(block_solver):
-        model = unit_commitment.build(unit_commitment.generate(4, 6))
+        model = unit_commitment.build(unit_commitment.generate(8, 6))
         model.tired = pyo.Constraint(expr=sum(model.on[0, :]) <= 3)
         rows = [model.load_met, model.reserve]
         return tn.solve(

@@ -12,7 +12,7 @@ import pytest
 from packaging.requirements import Requirement
 
 import pyomo_telenet as tn
-from models import lot_sizing
+from models import two_stage
 from pyomo_telenet.common import compiling
 from pyomo_telenet.common.files import check_writable
 from tests.support.commands import run, run_script
@@ -44,9 +44,9 @@ import sys
 sys.modules["swiglpk"] = sys.modules["pymetis"] = None
 import pyomo.environ as pyo
 import pyomo_telenet as tn
-from models import lot_sizing
+from models import two_stage
 
-model = lot_sizing.build(lot_sizing.generate(3, 4))
+model = two_stage.build(two_stage.generate(3, 6, 3))
 assert pyo.SolverFactory("lagrangian").available()
 result = tn.solve(model, branch=True)
 print(result.status, round(result.objective), result.structure.families[0].solver)
@@ -58,7 +58,7 @@ except tn.OptionError as error:
 
 
 def test_without_glpk_and_metis_highs_gets_the_blocks_and_the_log_says_so(project):
-    optimum = highs_optimum(lot_sizing.build(lot_sizing.generate(3, 4)))
+    optimum = highs_optimum(two_stage.build(two_stage.generate(3, 6, 3)))
     output = run_script(WITHOUT_GLPK_AND_METIS, project)
     assert f"optimal {round(optimum)} highs" in output
     assert "so HiGHS gets the blocks" in output

@@ -184,7 +184,8 @@ def test_tee_prints_a_short_table_and_silence_is_the_default(solver, model, capf
     solver.solve(model, tee=True)
     lines = capfd.readouterr().out.splitlines()
     assert lines[0] == "Blocks: 3. Coupling rows: 11."
-    assert lines[-3].split()[3:5] == ["274", f"{pyo.value(model.cost):g}"]
+    assert lines[-4].split()[3:5] == ["274", f"{pyo.value(model.cost):g}"]
+    assert lines[-2].startswith("The bound is the decomposition's. The point was found by: ")
     assert lines[-1] == "Status: feasible. Stop reason: converged."
     assert len(lines) < 35
 

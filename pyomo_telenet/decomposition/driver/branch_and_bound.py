@@ -65,7 +65,9 @@ class BranchAndBound:
         self._tasks += [core.task, self._whole.task]
         if context.settings.heuristics and not core.is_one_block:
             decomposition = self._top.subproblem.decomposition
-            suits_trees = self._top.is_cheap or decomposition.has_heavy_kernels
+            suits_trees = (
+                self._top.is_cheap or decomposition.has_heavy_kernels or decomposition.has_patterns
+            )
             weight = TUNING.pass_weight_beside_trees if suits_trees else TUNING.pass_weight
             self._tasks.append(Task(weight, search.full_passes(), self._needs_passes, fades=True))
 
@@ -136,6 +138,8 @@ class BranchAndBound:
         partition, (least, most) = decomposition.partition, TUNING.calls_before_columns
         if decomposition.has_mostly_kernels and not self._program.movable_integers.any():
             return TUNING.lp_calls
+        if decomposition.has_patterns:
+            return least
         if self._top.is_cheap:
             return max(TUNING.min_root_calls, TUNING.root_work / (len(partition.coupling) + 100))
         if decomposition.has_heavy_kernels:

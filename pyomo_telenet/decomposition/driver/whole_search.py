@@ -51,10 +51,10 @@ class WholeSearch:
         is_lp_long = self._has_kernels and context.lp_seconds > TUNING.lp_seconds
         is_large = is_lp_long and program.matrix.nnz > TUNING.max_entries
         self.applies = not (context.settings.race or (is_large and program.integer.any()))
+        head_start = TUNING.delay_an_entry * program.matrix.nnz * self._has_kernels
         self._begins = (
-            context.clock.elapsed + TUNING.delay_an_entry * program.matrix.nnz * self._has_kernels
+            max(context.clock.elapsed + head_start, TUNING.delay) if self._is_split else 0.0
         )
-        self._begins = max(self._begins, TUNING.delay) * self._is_split
         lp_seconds = TUNING.lp_seconds if is_lp_long else 0.0
         self._turns = Turns(program, context.clock, context.settings.rel_gap, lp_seconds)
         self._history: list[tuple[float, float]] = []  # its seconds, and its bound then
@@ -71,7 +71,7 @@ class WholeSearch:
         is_due = self._bounds.evaluations and self._context.clock.elapsed >= self._begins
         return bool(self.applies and is_due)
 
-    def _steps(self) -> Iterator[None]:
+    def _steps(self) -> Iterator[float]:
         bounds, clock, turns, sent = self._bounds, self._context.clock, self._turns, None
         bounds.say("HiGHS gets the whole model too, by turns with the decomposition.")
         bounds.note_attempt(HIGHS)
@@ -85,7 +85,7 @@ class WholeSearch:
             others = (task for task in self._tasks if task is not self.task and task.is_ready())
             self.task.weight = self._odds() * sum(task.share for task in others)
             seconds = max(TUNING.turn, clock.elapsed / 20) * min(1.0, self._odds())
-            yield
+            yield seconds
 
     def _odds(self) -> float:
         bounds, spent, bound = self._bounds, self.task.spent, self._turns.bound

@@ -8,6 +8,7 @@ from pyomo_telenet.decomposition.heuristics.heuristic import Heuristic
 _NAMES = [
     "consensus:Consensus",
     "fix_and_optimise:FixAndOptimise",
+    "pattern_dive:PatternDive",
     "scaling:Scaling",
     "lagrangian_dive:LagrangianDive",
     "proximal:Proximal",

@@ -17,6 +17,7 @@ from pyomo_telenet.decomposition.problem.partition import Partition
 
 ALWAYS_MATCHED = 100  # blocks
 VAST_ENTRIES = 400_000
+MIN_COPIES, MAX_CELLS = 5, 10_000_000
 MAX_LEFT = 0.1  # of the entries, to general solvers
 
 
@@ -49,6 +50,16 @@ class Decomposition:
     def is_vast(self) -> bool:
         """Whether even the LP with all integer variables fixed would take many seconds."""
         return self.program.matrix.nnz > VAST_ENTRIES and self.has_heavy_kernels
+
+    @cached_property
+    def has_patterns(self) -> bool:
+        """Whether it is many copies of a few small kinds of integer block, which kernels solve."""
+        blocks, partition = self.blocks, self.partition
+        kinds = np.unique(blocks.representative)
+        cells = sum(len(blocks.parts[k].columns) for k in kinds) * len(partition.coupling)
+        is_repeated = 0 < MIN_COPIES * len(kinds) <= len(blocks.parts) == partition.block_count
+        is_closed = self.program.integer.all() and not self.program.open_ended.any()
+        return bool(is_repeated and is_closed and 0 < cells <= MAX_CELLS and self.has_only_kernels)
 
     def narrowed(self, lower: Vector, upper: Vector) -> "Decomposition":
         """The same blocks and kernels, within narrower bounds."""

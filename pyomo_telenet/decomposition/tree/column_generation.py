@@ -29,6 +29,7 @@ class ColumnGenerationTuning(NamedTuple):
     seconds: float = 1.0  # for a node, or a hundredth of the run
     calls: int = 40  # or the time of so many sweeps of the kernels
     root_factor: int = 5  # times those, once the run has lasted as long
+    beside_patterns: float = 0.3  # times those, where the pattern dive solves the dual sooner
     root_gap: float = 1e-5  # where kernels make that affordable
     enough: float = 0.03  # of the way to the cutoff: a node that can gain no more is branched on
 
@@ -75,6 +76,7 @@ class ColumnGeneration(NodeSolver):
         most = TUNING.root_factor if effort is Effort.root else 1
         seconds = np.clip(clock.elapsed, TUNING.seconds, most * TUNING.seconds)
         seconds = max(seconds, most * TUNING.calls * subproblem.blocks.sweep_work)
+        seconds *= TUNING.beside_patterns if subproblem.decomposition.has_patterns else 1.0
         turn = clock.allowance(max(seconds, 0.01 * clock.elapsed))
         subproblem.blocks.restrict(*domain)
         best = subproblem.evaluate(start.multipliers)
