@@ -42,6 +42,7 @@ class MatrixForm:
         None  # of each variable's square in the objective, which `program` lacks
     )
     squares: Squares | None = None  # if it has them, by tangents
+    epigraphs: Any = None  # their Var, which its members do not keep alive
 
     @property
     def own(self) -> "MatrixForm":

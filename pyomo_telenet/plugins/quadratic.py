@@ -24,5 +24,6 @@ def with_tangents(form: MatrixForm) -> MatrixForm:
         rows=form.rows + [Tie(f"tangent[{k}]") for k in range(len(squares.place))],
         constants=np.append(form.constants, np.zeros(len(squares.place))),
         squares=squares,
+        epigraphs=epigraphs,
         untied=form,
     )

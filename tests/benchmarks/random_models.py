@@ -20,10 +20,13 @@ import psutil
 
 import pyomo_telenet as tn
 from models import assignment
+from pyomo_telenet.decomposition.driver import whole_search
 from tests.support.random_trials import check_trial, draw_trial
 
 
 def serve(connection):
+    if "--highs-first" in sys.argv:
+        whole_search.TUNING = whole_search.TUNING._replace(delay=0.0, delay_an_entry=0.0)
     logging.disable(logging.WARNING)
     tn.solve(assignment.build(assignment.generate()), branch=True)  # compiles
     connection.send(None)
@@ -95,6 +98,9 @@ def main():
     parser.add_argument("--first", type=int, default=0)
     parser.add_argument("--processes", type=int, default=2)
     parser.add_argument("--seconds", type=float, default=30.0)
+    parser.add_argument(
+        "--highs-first", action="store_true", help="give it the whole model at once"
+    )
     given = parser.parse_args()
     seeds = given.seeds or range(given.first, given.first + given.count)
     tally, seconds, faults = Counter(), {}, 0

@@ -16,6 +16,7 @@ from pyomo_telenet.decomposition.state.context import Context
 from pyomo_telenet.decomposition.state.global_bounds import GlobalBounds
 from pyomo_telenet.decomposition.state.settings import Settings
 from pyomo_telenet.decomposition.tree.domain import NodeBound, WarmStart
+from pyomo_telenet.decomposition.tree.lp_costs import lp_gains
 from pyomo_telenet.decomposition.tree.reduced_costs import ReducedCostFinder
 from pyomo_telenet.decomposition.tree.subproblem import Subproblem
 from tests.support.programs import all_points, program
@@ -36,8 +37,8 @@ def two_knapsacks(rng):
     )
 
 
-def subproblem_of(block):
-    clock, decomposition = Clock(), prepare(block, partition(block, JOBS))
+def subproblem_of(block, *, uses_kernels=True):
+    clock, decomposition = Clock(), prepare(block, partition(block, JOBS), uses_kernels)
     bounds = GlobalBounds(decomposition, Settings(), clock)
     context = Context(Solvers(solver_line("auto", {}, clock)), bounds, Settings(), clock)
     return closing(Subproblem(context, decomposition))
@@ -91,3 +92,22 @@ def test_a_penalty_is_exact_for_its_block_and_never_too_high(seed):
             assert penalty <= excess[sign * points[:, j] >= sign * end].min(initial=np.inf) + 1e-6
             in_its_block = relaxed_excess[sign * relaxed[:, j] >= sign * end].min(initial=1e99)
             assert penalty >= in_its_block - 1e-6
+
+
+def test_without_a_kernel_the_lp_of_a_block_gives_penalties_that_are_never_too_high():
+    gains = 0.0
+    for seed in range(60):
+        rng = np.random.default_rng(seed)
+        block, multipliers = two_knapsacks(rng), rng.uniform(-3, 9, 4)
+        with subproblem_of(block, uses_kernels=False) as subproblem:
+            domain, at = subproblem.domain(), subproblem.evaluate(multipliers)
+            dual = NodeBound(at.value, WarmStart(multipliers), domain.lower, minima=at.minima)
+            rises = lp_gains(subproblem, domain, dual, np.ones(2, dtype=bool))
+        relaxed = all_points(block.part(np.array([4, 5]), np.arange(8)))
+        excess = relaxed @ (block.cost - np.tile(multipliers, 2)) - at.minima.sum()
+        for rise, has_left in zip(
+            rises, (relaxed > block.lower, relaxed < block.upper), strict=True
+        ):
+            assert (rise <= np.where(has_left.T, excess, np.inf).min(axis=1) + 1e-6).all()
+            gains += rise.sum()
+    assert gains > 100

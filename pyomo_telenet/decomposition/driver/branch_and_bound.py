@@ -37,7 +37,7 @@ class BranchingTuning(NamedTuple):
     calls_before_columns: tuple[int, int] = 25, 120
     lp_calls: int = 12  # the same for an LP, which it solves in a few rounds
     head_start: float = 3.0  # seconds at most, for the first dive before the tree begins
-    quick_beside_slow: float = 0.3  # the weight of the dives and small trees, beside sub-MIPs
+    quick_beside_slow: float = 0.2  # the weight of the dives and small trees, beside sub-MIPs
     pass_weight: float = 0.7  # of the heuristics that solve LPs
     pass_weight_beside_trees: float = 0.1  # where small trees do their job far quicker
 

@@ -26,7 +26,7 @@ class WholeTuning(NamedTuple):
     hope: float = 15.0  # and so many times its gain in the last half of its time
     first_odds: float = 2.0
     odds_beside_trees: float = 0.5  # at first, where our tree is usually quicker
-    odds_ahead: tuple[float, float] = 5.0, 1.0  # without and with kernels
+    odds_ahead: float = 4.0  # while its bound is, unless our heuristics still gain
     odds_for_points: float = 1.0  # while the best point is its own, or there is none
     odds_behind: float = 0.05
     far_behind: float = 2.0  # times our gap: beside quick trees, that ends its trial
@@ -57,6 +57,7 @@ class WholeSearch:
         )
         lp_seconds = TUNING.lp_seconds if is_lp_long else 0.0
         self._turns = Turns(program, context.clock, context.settings.rel_gap, lp_seconds)
+        self._improved = 0.0  # when another task last had a better point
         self._history: list[tuple[float, float]] = []  # its seconds, and its bound then
         self.task = Task(1.0, self._steps(), self._is_ready)
 
@@ -78,6 +79,7 @@ class WholeSearch:
         seconds = 2 * TUNING.turn
         while not turns.has_ended:
             is_news = bounds.incumbent is not sent and bounds.found_by != HIGHS
+            self._improved = clock.elapsed if is_news else self._improved
             turns.take_turn(seconds, bounds.incumbent if is_news else None)
             sent = bounds.incumbent
             turns.deliver(bounds, clock)
@@ -96,7 +98,12 @@ class WholeSearch:
         ):
             if not self._has_kernels and self._is_split:
                 bounds.say(DOES_NOT_PAY, once=True)
-            return TUNING.odds_ahead[self._has_kernels]
+            is_improving = self._has_kernels and self._context.clock.elapsed < 2 * self._improved
+            return (
+                TUNING.odds_for_points
+                if is_improving and spent > TUNING.trial
+                else TUNING.odds_ahead
+            )
         if self._has_quick_trees and spent < TUNING.trial:
             best = math.inf if bounds.objective is None else bounds.objective
             is_far = spent > 1 and best - bound > TUNING.far_behind * (best - bounds.bound)

@@ -14,21 +14,15 @@ def has_only_charges(program: LinearProgram) -> bool:
     )
     is_locked = np.bincount(entries.col, np.isfinite(side), program.column_count) > 0
     is_charge = program.binary & (program.cost > 0) & ~is_locked
-    return bool(integer.any() and not program.integer.all() and is_charge[integer].all())
+    is_grounded = np.isfinite(program.lower).all()
+    return bool(
+        is_grounded and integer.any() and not program.integer.all() and is_charge[integer].all()
+    )
 
 
-def promising_flows(
-    program: LinearProgram, reduced_cost: Vector, mean: Vector, is_open: Mask, count: float
-) -> Mask:
-    """So many of the continuous variables that the open charges allow.
-
-    Those that the primal estimate uses come first, and then those of least reduced cost.
-    """
-    upper = np.where(program.integer & ~is_open, program.lower, program.upper)
-    room = np.minimum(upper, program.implied_bounds(program.lower, upper)[1]) - program.lower
-    flows = np.flatnonzero(~program.integer & (room > 1e-9))
-    use = np.minimum(1.0, (mean - program.lower)[flows] / np.minimum(room[flows], 1e9))
-    costs = reduced_cost[flows]
-    chosen = np.zeros(program.column_count, dtype=bool)
-    chosen[flows[np.lexsort((costs, -use * (use > 0.01)))[: int(count)]]] = True
-    return chosen
+def promising_flows(room: Vector, reduced_cost: Vector, use: Vector, count: float) -> Mask:
+    """So many of the variables with room: those in use first, then those of least reduced cost."""
+    flows = np.flatnonzero(room > 1e-9)
+    share = np.minimum(1.0, use[flows] / np.minimum(room[flows], 1e9))
+    best = flows[np.lexsort((reduced_cost[flows], -share * (share > 0.01)))[: int(count)]]
+    return np.bincount(best, minlength=len(room)) > 0

@@ -1,4 +1,4 @@
-"""A dive for many identical blocks, as in bin packing: choose patterns, and price the rest again."""
+"""A dive for many identical blocks, as in bin packing: choose patterns, and price the rest."""
 
 import math
 from collections.abc import Generator, Iterator
@@ -75,7 +75,9 @@ class PatternDive(TreeHeuristic):
     ) -> Generator[None, None, tuple[list[int], float, Vector]]:
         """All whole weights and a batch of the heaviest others; or else single patterns."""
         lp, used = self._lp, np.flatnonzero(weights > 1e-6)
-        order = used[np.argsort(-weights[used] * self.random.uniform(0.9, 1, len(used)))].tolist()
+        if len(filled := used[[lp.is_filled(k) for k in used.tolist()]]):
+            used = filled  # an empty pattern would only use up a block
+        order = used[np.argsort(-weights[used] * self.random.uniform(0.7, 1, len(used)))].tolist()
         batch = [k for k in order for _ in range(int(weights[k] + 1e-6))]
         for k in order[: len(set(batch)) + int(TUNING.batch * weights[used].clip(max=1).sum())]:
             batch += [k] if weights[k] < 1 - 1e-6 and lp.is_compatible([*chosen, *batch, k]) else []

@@ -85,6 +85,9 @@ class PatternLp:
         room[: len(self._is_filling)][~self._is_filling] = np.inf
         return (self._activity[: len(self.patterns)] <= room + 1e-9).all(axis=1)
 
+    def is_filled(self, number: int) -> bool:
+        return bool(self._activity[number, : self._rows.row_count].any())
+
     def is_compatible(self, chosen: list[int]) -> bool:
         is_over = self._activity[chosen].sum(axis=0) > self._upper + 1e-9
         return not is_over[np.append(self._is_filling, np.ones(len(self._starts) - 1, bool))].any()
@@ -141,7 +144,7 @@ class PatternLp:
         return value, bound, np.append(weights, np.zeros(len(self.patterns) - len(weights)))
 
     def _price(self, multipliers: Vector, duals: Vector | None) -> float:
-        """Add the patterns that the duals want, or all. Return the dual function of what is left."""
+        """Add the patterns that the duals want, or all. Return the dual value of what is left."""
         rows, kinds, first = self._rows, len(self._starts) - 1, len(self.patterns)
         low, room = self._left[0][: rows.row_count], self._left[1].copy()
         cost, value = (

@@ -85,11 +85,20 @@ class Scaling(TreeHeuristic, NeighbourhoodSearch):
         self.offer(point)
         return size, is_exhausted
 
-    def _flows(self, root: Root, guess: Vector, is_open: Mask, size: float) -> Mask:
+    @cached_property
+    def _room(self) -> Vector:
+        """Of each continuous variable, above its lower bound."""
         program = self.program
-        used = int(np.sum(~program.integer & (guess > 0.05 * np.minimum(program.upper, 1e9))))
-        count = size * TUNING.flows * max(used, 500)
-        return promising_flows(program, root.variable_costs(), guess, is_open, count)
+        upper = np.minimum(program.upper, program.implied_bounds(program.lower, program.upper)[1])
+        return ~program.integer * np.minimum(upper - program.lower, 1e9)
+
+    def _flows(self, root: Root, guess: Vector, is_open: Mask, size: float) -> Mask:
+        """The most promising, outside the blocks whose charges are all closed."""
+        block, charges = self.partition.column_block, self.program.movable_integers
+        is_closed = (np.bincount(block, charges) > 0) & (np.bincount(block, charges & is_open) == 0)
+        use = guess - self.program.lower
+        count = size * TUNING.flows * max(int(np.sum(use > 0.05 * self._room + charges)), 500)
+        return promising_flows(self._room * ~is_closed[block], root.variable_costs(), use, count)
 
     def _most(self, doubt: Vector, size: float) -> Mask:
         charges = np.flatnonzero(self.program.movable_integers)

@@ -41,12 +41,12 @@ class VolumeSolver(NodeSolver):
 
     @staticmethod
     def applies(root: Subproblem) -> bool:
-        """It knows nothing of rays, and cannot tell identical blocks apart."""
+        """It knows no rays but those of slacks, and cannot tell identical blocks apart."""
         first = root.decomposition.blocks.representative
         is_quick = root.decomposition.has_only_kernels and 2 * len(np.unique(first)) >= len(first)
         is_quick &= not root.decomposition.has_heavy_kernels
         is_large = root.coupling.row_count > MAX_MASTER_ROWS
-        return not root.program.open_ended.any() and (is_quick or is_large)
+        return (is_quick or is_large) and _has_only_slack_rays(root)
 
     def __init__(self, subproblem: Subproblem) -> None:
         super().__init__(subproblem)
@@ -56,7 +56,8 @@ class VolumeSolver(NodeSolver):
         self._loop = loop
         rows, partition = subproblem.coupling, subproblem.partition
         size, by_column = rows.column_count, rows.transposed
-        table = np.zeros((7, rows.row_count))
+        table = np.zeros((9, rows.row_count))
+        table[loop.LEAST], table[loop.MOST] = _multiplier_limits(subproblem)
         table[loop.LOWER], table[loop.UPPER] = rows.row_lower, rows.row_upper
         table[loop.SCALE] = _row_scales(subproblem)
         self._climb = loop.Climb(
@@ -126,8 +127,12 @@ class VolumeSolver(NodeSolver):
         subproblem.blocks.restrict(*domain)
         sweep.lower[:], sweep.upper[:] = domain
         alone = subproblem.partition.singletons.columns
-        sweep.lower[alone] = subproblem.blocks.singletons.lower
-        sweep.upper[alone] = subproblem.blocks.singletons.upper
+        ends = subproblem.blocks.singletons.lower, subproblem.blocks.singletons.upper
+        rest = np.clip(0.0, *ends)  # within the limits, no slack goes on for ever
+        sweep.lower[alone], sweep.upper[alone] = (
+            np.where(np.isinf(end), rest, end) for end in ends
+        )
+        multipliers = np.clip(multipliers, climb.by_row[loop.LEAST], climb.by_row[loop.MOST])
         live = np.flatnonzero((domain.lower != 0) | (domain.upper != 0))
         climb.by_row[loop.TRIAL] = climb.by_row[loop.BEST] = multipliers
         climb.numbers[loop.RECORD], climb.numbers[loop.CHEAPEST] = -math.inf, math.inf
@@ -146,11 +151,35 @@ class VolumeSolver(NodeSolver):
         return False
 
 
+def _has_only_slack_rays(root: Subproblem) -> bool:
+    """Whether a variable without a bound is a lone one in one coupling row, or is in none."""
+    entries, partition = np.diff(root.coupling.transposed.indptr), root.partition
+    is_lone = partition.column_block >= len(partition.blocks)
+    is_tame = np.where(is_lone, entries == 1, (entries == 0) & root.decomposition.has_only_kernels)
+    is_tame &= ~root.program.integer
+    lower, upper = _multiplier_limits(root)
+    return bool(is_tame[root.program.open_ended].all() and (lower <= upper).all())
+
+
+def _multiplier_limits(subproblem: Subproblem) -> tuple[Vector, Vector]:
+    """A slack without a bound, such as overtime, caps its row's multiplier at its own price."""
+    rows, singletons = subproblem.coupling, subproblem.blocks.singletons
+    alone = subproblem.partition.singletons.columns
+    lower, upper = np.full(rows.row_count, -np.inf), np.full(rows.row_count, np.inf)
+    for way, end in (1, singletons.upper), (-1, singletons.lower):
+        if len(columns := alone[np.isinf(end)]):
+            entries = rows.transposed[columns].tocoo()
+            prices, caps = rows.cost[columns[entries.row]] / entries.data, way * entries.data > 0
+            np.minimum.at(upper, entries.col[caps], prices[caps])
+            np.maximum.at(lower, entries.col[~caps], prices[~caps])
+    return lower, upper
+
+
 def _row_scales(subproblem: Subproblem) -> Vector:
     """Even out the rows' coefficients, and favour a row whose variables are unusually expensive."""
     rows = subproblem.coupling
     lengths = np.maximum(1, rows.row_lengths)
-    widths = np.where(rows.integer, 1.0, np.minimum(rows.upper - rows.lower, 1e9))
+    widths = np.where(rows.integer | rows.open_ended, 1.0, np.minimum(rows.upper - rows.lower, 1e9))
     entry = (rows.magnitudes @ widths) / lengths
     entry = np.where(entry > 0, entry, 1.0)
     worth = subproblem.function.typical_multipliers() * entry

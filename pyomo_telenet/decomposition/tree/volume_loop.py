@@ -30,7 +30,7 @@ class Climb(NamedTuple):
     numbers: Vector
 
 
-LOWER, UPPER, SCALE, TRIAL, BEST, ACTIVITY, MEAN_ACTIVITY = range(7)
+LOWER, UPPER, SCALE, TRIAL, BEST, ACTIVITY, MEAN_ACTIVITY, LEAST, MOST = range(9)
 
 
 @lean
@@ -93,8 +93,8 @@ def _measure(climb: Climb, sweep: Sweep, live: Indices) -> float:
     value, is_feasible = cost, True
     for row in range(table.shape[1]):
         activity = table[ACTIVITY, row]
-        value += table[TRIAL, row] * _slope(table, row, table[TRIAL, row], activity)
-        is_feasible = is_feasible and abs(_slope(table, row, 0.0, activity)) <= 1e-9
+        value += table[TRIAL, row] * _violation(table, row, table[TRIAL, row], activity)
+        is_feasible = is_feasible and abs(_violation(table, row, 0.0, activity)) <= 1e-9
     if is_feasible and cost < climb.numbers[CHEAPEST]:
         climb.numbers[CHEAPEST] = cost
         for column in live:
@@ -131,11 +131,20 @@ def _move(climb: Climb) -> None:
         )
         # Past 0, a multiplier would price the other side of its row.
         is_past = trial * best < 0 and table[LOWER, row] < table[UPPER, row]
-        table[TRIAL, row] = 0.0 if is_past or not math.isfinite(trial) else trial
+        trial = 0.0 if is_past or not math.isfinite(trial) else trial
+        table[TRIAL, row] = min(max(trial, table[LEAST, row]), table[MOST, row])
 
 
 @inlined
 def _slope(table: Vector, row: int, multiplier: float, activity: float) -> float:
+    """At a limit of the multiplier, the row's slack makes up for the violation."""
+    slope = _violation(table, row, multiplier, activity)
+    is_held = multiplier >= table[MOST, row] if slope > 0 else multiplier <= table[LEAST, row]
+    return 0.0 if is_held else slope
+
+
+@inlined
+def _violation(table: Vector, row: int, multiplier: float, activity: float) -> float:
     if multiplier > 0 or (multiplier == 0 and activity < table[LOWER, row]):
         return table[LOWER, row] - activity
     if multiplier < 0 or activity > table[UPPER, row]:

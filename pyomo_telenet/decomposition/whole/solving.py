@@ -1,18 +1,21 @@
 """One solve of the whole program by HiGHS, which trades points with the run as it goes."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from pyomo_telenet.blocks.solvers.interface import cost_scale
-from pyomo_telenet.blocks.solvers.uneven_costs import is_even
+from pyomo_telenet.blocks.solvers.guard import has_uneven_row
+from pyomo_telenet.blocks.solvers.shifting import far_origin
 from pyomo_telenet.common.arrays import Vector
 from pyomo_telenet.common.highs import Ending, Highs
 from pyomo_telenet.common.program import LinearProgram
 from pyomo_telenet.common.stopping import Clock
 
 ORDINARY_COSTS = 1e-3, 1e7  # within these, HiGHS gets the costs as they are
+MAX_SPREAD = 1e9  # of the costs
+NOISE = 1e-12  # HiGHS drops a smaller coefficient
 
 
 class News(NamedTuple):
@@ -48,9 +51,7 @@ def solve_lp(program: LinearProgram, clock: Clock, partner: Partner) -> Ending:
 
 def solve_mip(program: LinearProgram, clock: Clock, partner: Partner, rel_gap: float) -> None:
     """Where the numbers are too uneven for one solver's word, only its points are told."""
-    sizes, is_trusted = np.abs(program.cost[program.cost != 0]), is_even(program)
-    is_ordinary = ((sizes >= ORDINARY_COSTS[0]) & (sizes <= ORDINARY_COSTS[1])).all()
-    scale = 1.0 if is_ordinary else cost_scale(program.cost)
+    scale, is_trusted = _cost_scale(program.cost), _is_trusted(program)
     highs = Highs(program, clock)
     highs.set_cost(scale * program.cost)
     highs.set_options({"threads": 1, "mip_rel_gap": 0.99 * rel_gap, "mip_abs_gap": 0.0})
@@ -74,3 +75,21 @@ def solve_mip(program: LinearProgram, clock: Clock, partner: Partner, rel_gap: f
         partner.tell(News(math.inf))
     elif ending in (Ending.optimal, Ending.limit):
         tell_bound(highs.mip_bound)
+
+
+def _cost_scale(cost: Vector) -> float:
+    """A power of two that keeps the smallest cost far above HiGHS's absolute tolerances."""
+    sizes, (least, most) = np.abs(cost[cost != 0]), ORDINARY_COSTS
+    if ((sizes >= least) & (sizes <= most)).all():
+        return 1.0
+    wanted = max(least / sizes.min(), math.sqrt(least * most / sizes.min() / sizes.max()))
+    return 2.0 ** math.ceil(math.log2(min(wanted, least * MAX_SPREAD / sizes.max())))
+
+
+def _is_trusted(program: LinearProgram) -> bool:
+    sizes, matrix = np.abs(program.cost[program.cost != 0]), program.matrix.copy()
+    matrix.data[(np.abs(matrix.data) < NOISE) & program.binary[matrix.indices]] = 0.0
+    matrix.eliminate_zeros()
+    is_visible = sizes.max(initial=0.0) <= MAX_SPREAD * sizes.min(initial=math.inf)
+    is_uneven = has_uneven_row(replace(program, matrix=matrix)) or far_origin(program).any()
+    return bool(is_visible and not is_uneven)
