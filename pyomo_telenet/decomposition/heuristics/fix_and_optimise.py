@@ -47,7 +47,7 @@ class FixAndOptimise(TreeHeuristic, NeighbourhoodSearch):
     name = "fix and optimise"
     is_slow, weight = True, 4
     operators: Sequence[float] = 1.0, 0.25, 0.5, 0.12
-    size_tuning = SizeTuning(first=150, least=10, growth=1.25)
+    size_tuning = SizeTuning(first=150, least=10, growth=1.25, small_gain=0.1)
     _failures, _has_rounded = 0, False
     _restlessness: Vector | None = None
 
@@ -84,9 +84,10 @@ class FixAndOptimise(TreeHeuristic, NeighbourhoodSearch):
         if operator == DOUBTS:
             free = ~is_anchored | self._most_doubted(choices, doubt, distance, int(size))
         else:
-            free = self._in_window(
-                choices, doubt + self._restless(mean), distance <= operator, size
+            order = self._most_promising(
+                (distance <= operator) * (doubt + self._restless(mean)), point
             )
+            free = self._in_window(choices, order, distance <= operator, size)
         return size, self._solve(call, point, free, TUNING.seconds[self._is_small])
 
     def _most_doubted(self, choices: Mask, doubt: Vector, distance: Vector, size: int) -> Mask:
@@ -94,9 +95,8 @@ class FixAndOptimise(TreeHeuristic, NeighbourhoodSearch):
         keys = np.where(choices, (distance + 0.2) * luck**0.3 / np.sqrt(doubt + 0.05), np.inf)
         return keys <= np.sort(keys)[size]
 
-    def _in_window(self, choices: Mask, moves: Vector, window: Mask, size: float) -> Mask:
+    def _in_window(self, choices: Mask, order: Indices, window: Mask, size: float) -> Mask:
         """Twice as many blocks may change their continuous values."""
-        order = self._most_promising(window * moves)
         count = 1 + np.searchsorted(np.cumsum(self._by_block(window & choices)[order]), size)
         helpers = ~self.program.integer & self._within(order[: 2 * count])
         return (self._within(order[:count]) | helpers) & (window | ~self._windows.is_anchored)
@@ -106,14 +106,18 @@ class FixAndOptimise(TreeHeuristic, NeighbourhoodSearch):
         integer, failures = self.program.integer, self._failures
         whole = INTEGRALITY_TOLERANCE if is_exact or failures else TUNING.whole
         is_fractional = integer & (np.abs(mean - np.rint(mean)) > whole)
-        order = self._most_promising(1e6 * is_fractional + self._restless(mean))
+        order = self._most_promising(1e6 * is_fractional + self._restless(mean), None)
         count = np.count_nonzero(self._by_block(is_fractional))
         free = self._within(order[: (2 + failures) * count + 5 * 2**failures])
         is_unsure = self._within(order[: failures * (count + 2) // 2])
         free &= ~integer | is_fractional | is_unsure
-        self._solve(call, mean, free, TUNING.first_seconds * (1 + failures))
-        self._failures = min(failures + 1, 12)
-        self._has_rounded |= self.bounds.incumbent is not None and failures >= TUNING.retries
+        seconds = TUNING.first_seconds * (1 + failures) * (1 + self.program.matrix.nnz / 1e6)
+        before = self.bounds.objective
+        self._solve(call, mean, free, seconds)
+        self._failures, has_point = min(failures + 1, 12), self.bounds.incumbent is not None
+        self._has_rounded = self.bounds.objective != before or (
+            has_point and failures >= TUNING.retries
+        )
 
     def _solve(self, call: Call, point: Vector, free: Mask, seconds: float) -> bool:
         program, is_start = self.program, point is self.bounds.incumbent
@@ -121,7 +125,6 @@ class FixAndOptimise(TreeHeuristic, NeighbourhoodSearch):
         free |= self.partition.column_block >= len(self.partition.blocks)
         clock, gap = call.clock.allowance(seconds), self.bounds.gap_tolerance / 10
         found, is_exhausted = sub_mip.solve_reduced(program, point, free, clock, gap, is_start)
-        self._has_rounded |= found is not None
         self.offer(found)
         return is_exhausted
 
@@ -138,13 +141,27 @@ class FixAndOptimise(TreeHeuristic, NeighbourhoodSearch):
                 self._restlessness += np.abs(point - mean) * TUNING.noises[0] / noise
         return self._restlessness
 
-    def _most_promising(self, moves: Vector) -> Indices:
-        """The blocks in a random order, with those first whose integer variables would move."""
+    def _most_promising(self, moves: Vector, point: Vector | None) -> Indices:
+        """The blocks in a random order. Those come first whose integer variables would move, and
+        those that the point has far from their minimum at the multipliers.
+        """
         weights = np.sqrt(self._by_block(moves * self.program.integer))
-        weights += (
-            0.1 * weights.mean() * (self._by_block(moves) > 1e-6) + 1e-2 * weights.mean() + 1e-9
-        )
+        usual = weights.mean() + 1e-9
+        weights += usual * (0.1 * (self._by_block(moves) > 1e-6) + 0.01)
+        if point is not None:
+            costs, minima = self._at_the_multipliers
+            regrets = np.nan_to_num(self._by_block(costs * point) - minima, posinf=0.0).clip(
+                min=0.0
+            )
+            weights += usual * regrets / (regrets.mean() or 1.0)
         return np.argsort(self.random.exponential(size=len(weights)) / weights)
+
+    @cached_property
+    def _at_the_multipliers(self) -> tuple[Vector, Vector]:
+        """The reduced costs, and the blocks' minima."""
+        function, multipliers = self.workspace.function, self.bounds.multipliers
+        minima = function.evaluate(multipliers, self.workspace.context.root_time).minima
+        return function.coupling.reduced_cost(function.coupling.cost, multipliers), minima
 
     def _by_block(self, values: Vector | Mask) -> Vector:
         count = len(self.partition.blocks)

@@ -14,6 +14,7 @@ class SizeTuning(NamedTuple):
     first: float
     least: float
     growth: float
+    small_gain: float = 0.0  # of the gap: it grows after no more than this, too
 
 
 class NeighbourhoodSearch(Heuristic):
@@ -34,7 +35,11 @@ class NeighbourhoodSearch(Heuristic):
     def run(self, call: Call) -> Iterator[None]:
         operator, before, tuning = next(self._order), self.bounds.objective, self.size_tuning
         size, is_exhausted = yield from self.search(call, operator, self.sizes[operator])
-        if self.bounds.objective == before:
+        now = self.bounds.objective
+        is_small = (
+            before and now and before - now < tuning.small_gain * (before - self.bounds.bound)
+        )
+        if now == before or (is_exhausted and is_small):
             factor = tuning.growth if is_exhausted else 1 / tuning.growth
             self.sizes[operator] = max(tuning.least, size * factor)
 
