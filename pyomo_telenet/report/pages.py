@@ -104,6 +104,7 @@ def _result_facts(result: Result) -> dict[str, Any]:
         "result": result,
         "name": result._name,
         "is_minimum": result._form.sign > 0,
+        "credits": result._credits,
         "has_bound": abs(result.bound) < float("inf"),
         "plots": _drawn(result, *plots),
     }

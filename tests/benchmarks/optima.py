@@ -9,11 +9,11 @@ import sys
 import pyomo_telenet as tn
 from models import assignment
 from tests.benchmarks.beside_highs import side_by_side, verdict
-from tests.benchmarks.problems import covering_model, design_model, location_model
+from tests.benchmarks.problems import covering_model, location_model
 from tests.benchmarks.public_files import PUBLISHED, how_to_get
 from tests.support.paths import DATA
 
-LEFT_OUT = ".dec", "tr48"
+LEFT_OUT = ".dec", "tr48", "uc/", "lotsizing/", "flow/", "binpacking/", "mcnd/"  # see real_models
 LIMIT = 60.0
 
 
@@ -28,7 +28,7 @@ def untagged(path, sense):
     elif path.startswith("cflp"):
         model = location_model(file.stem, capacity=8000)
     else:
-        model = (covering_model if path.startswith("scp") else design_model)(file.stem)
+        model = covering_model(file.stem)
     model.del_component("coupling")
     return model
 
