@@ -243,10 +243,8 @@ class BlockSet:
         return np.logical_or.reduceat(ordered, self._starts) if len(ordered) else ordered
 
     def _set_representatives(self, representative: Indices, variable_count: int) -> None:
-        self.representative, self._is_first = (
-            representative,
-            representative == np.arange(len(representative)),
-        )
+        self.representative = representative
+        self._is_first = representative == np.arange(len(representative))
         self._source = variable_sources(self._blocks.parts, representative, variable_count)
 
     def _keep(self, number: int, answer: BlockAnswer) -> None:

@@ -113,10 +113,8 @@ def packing_model(capacity, weights):
     """It offers a fifth more bins than the weights alone would fill."""
     items, bins = range(len(weights)), range(math.ceil(1.2 * sum(weights) / capacity))
     model = pyo.ConcreteModel("bin packing")
-    model.used, model.put = (
-        pyo.Var(bins, domain=pyo.Binary),
-        pyo.Var(bins, items, domain=pyo.Binary),
-    )
+    model.used = pyo.Var(bins, domain=pyo.Binary)
+    model.put = pyo.Var(bins, items, domain=pyo.Binary)
     model.count = pyo.Objective(expr=sum(model.used.values()))
     model.packed = pyo.Constraint(items, rule=lambda m, i: sum(m.put[b, i] for b in bins) == 1)
     model.room = pyo.Constraint(

@@ -46,11 +46,9 @@ def item(rng):
     model.late[periods[-1]].fix(0)
     if not safety and rng.random() < 0.3:
         model.stock[periods[-1]].fix(0)
-    model.rows, most, before = (
-        pyo.ConstraintList(),
-        float(rng.choice([12.5, 25, 1e4])),
-        11.0 * first,
-    )
+    model.rows = pyo.ConstraintList()
+    most = float(rng.choice([12.5, 25, 1e4]))
+    before = 11.0 * first
     for t in periods:
         carry = model.stock[t] - backlog * model.late[t]
         model.rows.add(before + model.make[t] + lost * model.lost[t] == demand[t] + carry)

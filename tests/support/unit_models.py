@@ -57,10 +57,8 @@ def _add_switching(model, rows, g, unit, hours):
 
 def _add_mixed_output(model, rows, g, unit, hours):
     most, corners = unit["power_output_maximum"], unit["piecewise_production"]
-    width, first = (
-        most - _least(unit),
-        unit["unit_on_t0"] * (unit["power_output_t0"] - _least(unit)),
-    )
+    width = most - _least(unit)
+    first = unit["unit_on_t0"] * (unit["power_output_t0"] - _least(unit))
     lost = [max(0, most - unit[f"ramp_{way}_limit"]) for way in ("startup", "shutdown")]
     if first > width - lost[1]:
         rows.add("no_early_stop", (g,), model.stop[g, 0] == 0)

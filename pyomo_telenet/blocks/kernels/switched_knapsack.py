@@ -59,10 +59,8 @@ def recognize(block: LinearProgram) -> Shape | None:
     lengths, continuous = block.row_lengths, np.flatnonzero(~block.integer)
     if len(continuous) > 1 or len(long := np.flatnonzero(lengths > 2)) != 1:
         return None
-    weights, sides = (
-        block.matrix[long].toarray()[0],
-        (block.row_lower[long[0]], block.row_upper[long[0]]),
-    )
+    weights = block.matrix[long].toarray()[0]
+    sides = (block.row_lower[long[0]], block.row_upper[long[0]])
     if np.isfinite(sides).sum() != 1 or not weights[continuous].all():
         return None
     weights, limit = (weights, sides[1]) if np.isfinite(sides[1]) else (-weights, -sides[0])
@@ -176,10 +174,8 @@ def load() -> Loop:
         sweep.point[overflow[is_solved & has_overflow]] = np.clip(amount, low, high)[
             is_solved & has_overflow
         ]
-        sweep.minima[numbers[is_solved]], sweep.due[numbers[is_solved]] = (
-            values[best[is_solved]],
-            False,
-        )
+        sweep.minima[numbers[is_solved]] = values[best[is_solved]]
+        sweep.due[numbers[is_solved]] = False
         return None
 
     return loop

@@ -86,10 +86,8 @@ def decompose(
 
 
 def _workspace(decomposition: Decomposition, context: Context) -> Workspace:
-    function, random = (
-        DualFunction(decomposition, context),
-        np.random.default_rng(context.settings.seed),
-    )
+    function = DualFunction(decomposition, context)
+    random = np.random.default_rng(context.settings.seed)
     return Workspace(context, function, PrimalRecovery(function, context.clock), random)
 
 
@@ -133,10 +131,8 @@ def _run(
     if not has_saved_point:
         search.before_the_dual(Timing.START, None)
     is_resumed = bounds.dual_value > -math.inf
-    function, evaluator = (
-        workspace.function,
-        Evaluator(workspace.function, workspace.recovery, context),
-    )
+    function = workspace.function
+    evaluator = Evaluator(workspace.function, workspace.recovery, context)
     beginning = (
         Beginning([bounds.multipliers]) if is_resumed else begin(function, evaluator, context)
     )

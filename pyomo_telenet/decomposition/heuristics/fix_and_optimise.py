@@ -26,19 +26,13 @@ class FixingTuning(NamedTuple):
     first_seconds: float = 2.0  # to round the estimate, and as much again after each failure
     retries: int = 1  # of that, if another heuristic has a point already
     whole: float = 0.005  # an estimate this near to an integer is one, unless it is exact
-    noises: tuple[float, ...] = (
-        0.01,
-        0.02,
-        0.04,
-        0.08,
-        0.16,
-    )  # on the multipliers, to see what moves
+    # On the multipliers, to see what moves.
+    noises: tuple[float, ...] = 0.01, 0.02, 0.04, 0.08, 0.16
 
 
 TUNING = FixingTuning()
-DOUBTS = (
-    0.0  # the operator that takes single variables, where the estimate and the incumbent differ
-)
+# The operator that takes single variables, where the estimate and the incumbent differ.
+DOUBTS = 0.0
 
 
 class FixAndOptimise(TreeHeuristic, NeighbourhoodSearch):

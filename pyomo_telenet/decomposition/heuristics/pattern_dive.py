@@ -60,10 +60,8 @@ class PatternDive(TreeHeuristic):
         )
         self._sound = ()
         while len(chosen) < len(self.partition.blocks) and weights.any() and call.clock.remaining:
-            before, (chosen, value, weights) = (
-                chosen,
-                (yield from self._step(chosen, weights, target, enough)),
-            )
+            before = chosen
+            (chosen, value, weights) = yield from self._step(chosen, weights, target, enough)
             if value > target:
                 self._sound, target = self._sound or tuple(before), value + step
             if len(chosen) == len(before):

@@ -40,17 +40,12 @@ class PatternLp:
         own = [blocks.parts[k].columns for k in kinds]
         self._starts, self._parts, self._clock = starts_of(own), blocks.parts, clock
         rows = self._rows = program.part(decomposition.partition.coupling, np.concatenate(own))
-        self._size, self._offset, self._dense = (
-            program.column_count,
-            program.offset,
-            rows.transposed.toarray(),
-        )
+        self._size, self._offset = program.column_count, program.offset
+        self._dense = rows.transposed.toarray()
         places = np.split(np.arange(rows.column_count), self._starts[1:-1])
         self._batches = batches_of([blocks.matches[k] for k in kinds], places, clock)
-        self._lower, self._upper = (
-            np.append(rows.row_lower, counts),
-            np.append(rows.row_upper, counts),
-        )
+        self._lower: Vector = np.append(rows.row_lower, counts.astype(float))
+        self._upper: Vector = np.append(rows.row_upper, counts.astype(float))
         self._is_filling = (rows.matrix.minimum(0).sum(axis=1) == 0) & (rows.lower >= 0).all()
         self.multipliers, self.patterns = multipliers, list[tuple[int, Vector]]()
         self._activity, self._costs = np.zeros((1024, len(self._lower))), list[float]()
@@ -93,10 +88,8 @@ class PatternLp:
         return not is_over[np.append(self._is_filling, np.ones(len(self._starts) - 1, bool))].any()
 
     def point(self, chosen: list[int]) -> Vector:
-        point, waiting = (
-            np.zeros(self._size),
-            [iter(np.flatnonzero(self._kind_of == k)) for k in range(len(self._starts) - 1)],
-        )
+        point, kinds = np.zeros(self._size), range(len(self._starts) - 1)
+        waiting = [iter(np.flatnonzero(self._kind_of == kind).tolist()) for kind in kinds]
         for kind, values in (self.patterns[number] for number in chosen):
             point[self._parts[next(waiting[kind])].columns] = values
         return point
@@ -121,12 +114,8 @@ class PatternLp:
         for _ in range(TUNING.rounds):
             if lp.solve() is not Ending.optimal:
                 return math.inf, bound, np.zeros(0)
-            value, duals, weights, count = (
-                paid + lp.objective,
-                lp.duals,
-                lp.point[self._first :],
-                len(self.patterns),
-            )
+            value, duals, weights = paid + lp.objective, lp.duals, lp.point[self._first :]
+            count = len(self.patterns)
             if bound > target or (value <= target and value - bound <= enough):
                 break
             for smoothing in TUNING.smoothing, 0.0:
@@ -147,10 +136,8 @@ class PatternLp:
         """Add the patterns that the duals want, or all. Return the dual value of what is left."""
         rows, kinds, first = self._rows, len(self._starts) - 1, len(self.patterns)
         low, room = self._left[0][: rows.row_count], self._left[1].copy()
-        cost, value = (
-            rows.cost - self._dense @ multipliers,
-            box_minimum(multipliers, low, room[: rows.row_count]),
-        )
+        cost = rows.cost - self._dense @ multipliers
+        value = box_minimum(multipliers, low, room[: rows.row_count])
         sweep = Sweep(
             cost,
             rows.lower,
@@ -173,11 +160,8 @@ class PatternLp:
             self._clock.charge(1e-4)
             is_solved = ~sweep.due & (sweep.minima < math.inf) & (room[-kinds:] > 0.5)
             if not turn:
-                value += (
-                    room[-kinds:][is_solved] @ sweep.minima[is_solved]
-                    if not sweep.due.any()
-                    else -math.inf
-                )
+                least = float(room[-kinds:][is_solved] @ sweep.minima[is_solved])
+                value += -math.inf if sweep.due.any() else least
             taken = [
                 self._add(kind, sweep.point, duals) for kind in np.flatnonzero(is_solved).tolist()
             ]
@@ -195,14 +179,10 @@ class PatternLp:
         own, count = slice(self._starts[kind], self._starts[kind + 1]), len(self.patterns)
         values, activity = point[own].copy(), np.zeros(len(self._lower))
         used = np.flatnonzero(values)
-        activity[: self._rows.row_count], activity[self._rows.row_count + kind] = (
-            values[used] @ self._dense[own][used],
-            1.0,
-        )
-        cost, key = (
-            float(self._rows.cost[own] @ values),
-            np.append(used + own.start, values[used]).tobytes() + bytes(kind),
-        )
+        activity[: self._rows.row_count] = values[used] @ self._dense[own][used]
+        activity[self._rows.row_count + kind] = 1.0
+        cost = float(self._rows.cost[own] @ values)
+        key = np.concatenate([[kind], used, values[used]]).tobytes()
         if key not in self._known and (duals is None or cost - duals @ activity < 1e-9 * abs(cost)):
             if count == len(self._activity):
                 self._activity = np.vstack([self._activity, 0 * self._activity])

@@ -38,10 +38,8 @@ class Proximal(TreeHeuristic):
     is_slow, weight = True, 0.5
 
     def applies(self, call: Call) -> bool:
-        blocks, integers = (
-            self.workspace.function.decomposition.blocks,
-            self.program.movable_integers,
-        )
+        blocks = self.workspace.function.decomposition.blocks
+        integers = self.program.movable_integers
         is_rich = not self.program.integer.all() and integers.sum() > 2 * len(blocks.parts) > 0
         is_distinct = (blocks.representative == np.arange(len(blocks.parts))).all()
         return (
@@ -61,10 +59,8 @@ class Proximal(TreeHeuristic):
             pull = penalty * TUNING.growth**step * binary * (1 - 2 * (dual.mean + noise))
             drawn = replace(base.decomposition, program=replace(program, cost=program.cost + pull))
             with closing(Subproblem(base.context, drawn, base.columns, base.outside)) as subproblem:
-                solver, start = (
-                    NodeProcessor(subproblem, kind).solver,
-                    WarmStart(dual.start.multipliers),
-                )
+                solver = NodeProcessor(subproblem, kind).solver
+                start = WarmStart(dual.start.multipliers)
                 dual = solver.solve(base.domain(), start, np.inf, Effort.dive)
             is_split = program.integer & (np.abs(dual.mean - np.rint(dual.mean)) > TUNING.whole)
             if is_split.sum() <= TUNING.few:

@@ -90,7 +90,7 @@ class Scaling(TreeHeuristic, NeighbourhoodSearch):
         """Of each continuous variable, above its lower bound."""
         program = self.program
         upper = np.minimum(program.upper, program.implied_bounds(program.lower, program.upper)[1])
-        return ~program.integer * np.minimum(upper - program.lower, 1e9)
+        return np.where(program.integer, 0.0, np.minimum(upper - program.lower, 1e9))
 
     def _flows(self, root: Root, guess: Vector, is_open: Mask, size: float) -> Mask:
         """The most promising, outside the blocks whose charges are all closed."""

@@ -8,10 +8,8 @@ import numpy as np
 from pyomo_telenet.common.arrays import Indices, Mask, Vector
 from pyomo_telenet.common.program import LinearProgram
 
-MIN_ROUNDS, MAX_WORK = (
-    20,
-    1e7,
-)  # more rounds, for a long chain of rows, up to so many entries in all
+MIN_ROUNDS = 20
+MAX_WORK = 1e7
 HUGE = 1e7  # a bound beyond this stands in for a missing one
 LARGEST_USEFUL = 1e9  # a wider box does more harm, through rounding, than a ray
 

@@ -53,10 +53,8 @@ def partition(
     labels, first, sizes = np.unique(component[:columns], return_index=True, return_counts=True)
     number = np.full(count, -1, dtype=np.intp)
     number[labels[np.lexsort((first, sizes == 1))]] = np.arange(len(labels))
-    row_block, column_block = (
-        number[component[columns : columns + rows]],
-        number[component[:columns]],
-    )
+    row_block = number[component[columns : columns + rows]]
+    column_block = number[component[:columns]]
     return from_labels(coupling, row_block, column_block, int((sizes > 1).sum()))
 
 

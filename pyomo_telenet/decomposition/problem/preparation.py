@@ -89,10 +89,8 @@ class Decomposition:
         new = np.arange(self.program.row_count, program.row_count)
         row_block = np.append(before.row_block, np.full(len(new), -1))
         coupling = np.append(before.coupling, new)
-        partition, first_of = (
-            replace(before, coupling=coupling, row_block=row_block),
-            self.blocks.representative,
-        )
+        partition = replace(before, coupling=coupling, row_block=row_block)
+        first_of = self.blocks.representative
         if (first_of != np.arange(len(first_of))).any():  # the rows may tell such blocks apart
             return self.alike(program, partition)
         return replace(self, original=program, program=program, partition=partition)

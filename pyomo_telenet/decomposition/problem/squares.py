@@ -72,11 +72,9 @@ class Squares(NamedTuple):
 
 def linearised(program: LinearProgram, factors: Vector) -> tuple[LinearProgram, Squares]:
     """`factors` has each variable's q. The epigraphs and the tangents come last."""
-    column, size, bounded = (
-        np.flatnonzero(factors),
-        program.column_count,
-        with_implied_bounds(program),
-    )
+    column = np.flatnonzero(factors)
+    size = program.column_count
+    bounded = with_implied_bounds(program)
     count, factor = len(column), factors[column]
     low, high = bounded.lower[column], bounded.upper[column]
     nearest, farthest = np.clip(0.0, low, high), np.maximum(-low, high)
@@ -105,10 +103,8 @@ def _first_tangents(low: Vector, high: Vector, far: float) -> tuple[Indices, Vec
     """Evenly spread; or, in a vast range, ever farther apart from the value nearest to 0."""
     nearest, steps = np.clip(0.0, low, high)[:, None], np.linspace(0, 1, FIRST_TANGENTS)
     is_vast = (high - low > FAR[1])[:, None]
-    start, width = (
-        np.where(is_vast, 0.0, low[:, None]),
-        np.where(is_vast, 0.0, (high - low)[:, None]),
-    )
+    start = np.where(is_vast, 0.0, low[:, None])
+    width = np.where(is_vast, 0.0, (high - low)[:, None])
     reach = np.where(np.isinf(high - low), far, np.minimum(high - low, FAR[-1]))[:, None]
     outwards = nearest + np.sign(steps - 0.5) * (1 + reach) ** np.abs(2 * steps - 1)
     places = np.column_stack([nearest, np.where(is_vast, outwards, start + steps * width)])

@@ -39,11 +39,9 @@ class Tangents:
         self, decomposition: Decomposition, mean: Vector | None, tolerance: float
     ) -> Decomposition | None:
         """Add tangents near that point and the primal estimate. None if neither needs any."""
-        known, program, old = (
-            len(self._squares.place),
-            decomposition.original,
-            decomposition.partition,
-        )
+        known = len(self._squares.place)
+        program = decomposition.original
+        old = decomposition.partition
         for point in (each for each in (self._lowest, mean) if each is not None):
             if self._squares.error(point) > tolerance / 2 and self._rounds < MAX_ROUNDS:
                 self._squares = self._squares.refined(point, tolerance / 2, program)

@@ -50,10 +50,8 @@ class ColumnGeneration(NodeSolver):
         super().__init__(subproblem)
         parts, rows = subproblem.partition.blocks, len(subproblem.partition.coupling)
         self._inherited = 200 + 4 * (rows + len(parts))
-        representative, size = (
-            subproblem.decomposition.blocks.representative,
-            subproblem.program.column_count,
-        )
+        representative = subproblem.decomposition.blocks.representative
+        size = subproblem.program.column_count
         self._store = ColumnPool(parts, representative, size, 10 * self._inherited)
         self._typical = subproblem.function.typical_multipliers()
 

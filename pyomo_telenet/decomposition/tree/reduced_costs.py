@@ -32,10 +32,8 @@ class ReducedCosts(NamedTuple):
         """Cut from the domain what costs `gap` or more. Return the variables that it changes."""
         too_high = np.flatnonzero((self.up >= gap) & (self.high <= domain.upper))
         too_low = np.flatnonzero((self.down >= gap) & (self.low >= domain.lower))
-        domain.upper[too_high], domain.lower[too_low] = (
-            self.high[too_high] - 1,
-            self.low[too_low] + 1,
-        )
+        domain.upper[too_high] = self.high[too_high] - 1
+        domain.lower[too_low] = self.low[too_low] + 1
         return np.append(too_high, too_low)
 
 

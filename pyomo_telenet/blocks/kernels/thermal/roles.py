@@ -75,10 +75,8 @@ def _quantity_roles(rows: Rows, period: Indices) -> tuple[Indices, Indices] | No
     score = degree + 1e3 * (np.bincount(rows.column[supports], minlength=len(period)) > 0)
     score += 1e6 * in_total * (1 + in_limit)
     candidates = np.flatnonzero((in_total | in_limit) & ~in_mix)
-    candidates, output = (
-        candidates[np.argsort(score[candidates], kind="stable")],
-        np.full(count, -1),
-    )
+    candidates = candidates[np.argsort(score[candidates], kind="stable")]
+    output = np.full(count, -1)
     output[period[candidates]] = candidates
     role = np.where(in_limit, MARGIN, np.where(in_total | in_mix, PIECE, PLAIN))
     role[output[output >= 0]] = OUTPUT
@@ -122,10 +120,8 @@ class _Logic:
     def __init__(self, rows: Rows, periods: Periods) -> None:
         self._rows, self._periods, period = rows, periods, periods.of_variable
         block, row, is_key = rows.block, rows.row, periods.is_key[rows.column]
-        self.is_placed, self.free = (
-            rows.quantity & (period >= 0),
-            (period < 0) & ~rows.defined & ~rows.settled,
-        )
+        self.is_placed = rows.quantity & (period >= 0)
+        self.free = (period < 0) & ~rows.defined & ~rows.settled
         self._is_logical = rows.in_rows(self.is_placed) == 0
         self._keys, self._frees = rows.count(is_key), rows.in_rows(self.free)
         self._is_equation = block.row_lower == block.row_upper

@@ -107,10 +107,8 @@ def _choose(
         best = trial
     else:
         for good in senders[senders != single]:
-            demand, chosen[good] = (
-                demand + _add(network, estimate, border, supply, good, -1.0),
-                False,
-            )
+            demand = demand + _add(network, estimate, border, supply, good, -1.0)
+            chosen[good] = False
     changes = 0
     for step in range(len(supply)):
         good, crossing, room = (step + int(1e4 * draw)) % len(supply), 0.0, 0.0
