@@ -7,6 +7,7 @@ from pyomo_telenet.decomposition.heuristics.heuristic import Heuristic
 # Each is a module of this folder and its class. Those of one timing are called in this order.
 _NAMES = [
     "consensus:Consensus",
+    "annealing:Annealing",
     "fix_and_optimise:FixAndOptimise",
     "pattern_dive:PatternDive",
     "scaling:Scaling",
