@@ -11,6 +11,7 @@ from typing import NamedTuple
 from pyomo_telenet.decomposition.state.progress import HIGHS
 from pyomo_telenet.decomposition.state.scheduler import Task
 from pyomo_telenet.decomposition.tree.processing import NodeProcessor
+from pyomo_telenet.decomposition.tree.roots import Root
 from pyomo_telenet.decomposition.whole.turns import Turns
 
 
@@ -28,6 +29,7 @@ class WholeTuning(NamedTuple):
     odds_beside_trees: float = 0.5  # at first, where our tree is usually quicker
     odds_ahead: float = 4.0  # while its bound is, unless our heuristics still gain
     odds_for_points: float = 1.0  # while the best point is its own, or there is none
+    odds_outpaced: float = 0.25  # while its bound is ahead, but our tree would soon pass it
     odds_behind: float = 0.05
     far_behind: float = 2.0  # times our gap: beside quick trees, that ends its trial
     lp_seconds: float = 3.0  # where kernels pay, a longer LP means a MIP that is not worth a try
@@ -35,13 +37,17 @@ class WholeTuning(NamedTuple):
 
 
 TUNING = WholeTuning()
+History = list[tuple[float, float]]  # the seconds that a solver has had, and its bound then
 DOES_NOT_PAY = "Decomposing does not pay here: HiGHS's bound is ahead, so it gets most of the time."
 
 
 class WholeSearch:
-    """The task, beside the others of its run. It may raise `Stop`. Close it after use."""
+    """The task, beside the others of its run. It may raise `Stop`. Close it after use.
 
-    def __init__(self, top: NodeProcessor, tasks: list[Task]) -> None:
+    The first of `tasks` is the proof. `roots` is empty until that has solved the dual.
+    """
+
+    def __init__(self, top: NodeProcessor, roots: list[Root], tasks: list[Task]) -> None:
         context, decomposition = top.context, top.subproblem.decomposition
         self._context, self._bounds, self._tasks = context, context.bounds, tasks
         program = self._program = decomposition.original
@@ -58,7 +64,9 @@ class WholeSearch:
         lp_seconds = TUNING.lp_seconds if is_lp_long else 0.0
         self._turns = Turns(program, context.clock, context.settings.rel_gap, lp_seconds)
         self._improved = 0.0  # when another task last had a better point
-        self._history: list[tuple[float, float]] = []  # its seconds, and its bound then
+        self._roots, self._proof = roots, tasks[0]
+        self._history: History = []
+        self._own_history: History = []
         self.task = Task(1.0, self._steps(), self._is_ready)
 
     @property
@@ -84,6 +92,9 @@ class WholeSearch:
             sent = bounds.incumbent
             turns.deliver(bounds, clock)
             self._history.append((self.task.spent + seconds, turns.bound))
+            if self._roots:
+                own = min(root.bound for root in self._roots)
+                self._own_history.append((self._proof.spent, own))
             others = (task for task in self._tasks if task is not self.task and task.is_ready())
             self.task.weight = self._odds() * sum(task.share for task in others)
             seconds = max(TUNING.turn, clock.elapsed / 20) * min(1.0, self._odds())
@@ -91,19 +102,9 @@ class WholeSearch:
 
     def _odds(self) -> float:
         bounds, spent, bound = self._bounds, self.task.spent, self._turns.bound
-        if (
-            bounds.bound_by == HIGHS
-            and bounds.rounded(bound) >= bounds.bound
-            and spent > TUNING.turn
-        ):
-            if not self._has_kernels and self._is_split:
-                bounds.say(DOES_NOT_PAY, once=True)
-            is_improving = self._has_kernels and self._context.clock.elapsed < 2 * self._improved
-            return (
-                TUNING.odds_for_points
-                if is_improving and spent > TUNING.trial
-                else TUNING.odds_ahead
-            )
+        is_ahead = bounds.bound_by == HIGHS and bounds.rounded(bound) >= bounds.bound
+        if is_ahead and spent > TUNING.turn:
+            return self._odds_ahead()
         if self._has_quick_trees and spent < TUNING.trial:
             best = math.inf if bounds.objective is None else bounds.objective
             is_far = spent > 1 and best - bound > TUNING.far_behind * (best - bounds.bound)
@@ -112,12 +113,34 @@ class WholeSearch:
         later = TUNING.odds_for_points if is_needed else TUNING.odds_behind
         return TUNING.first_odds if spent < TUNING.trial and not self._is_hopeless() else later
 
+    def _odds_ahead(self) -> float:
+        if not self._has_kernels:
+            if self._is_split:
+                self._bounds.say(DOES_NOT_PAY, once=True)
+            return TUNING.odds_ahead
+        if self._is_hopeless() and self._is_outpaced():
+            return TUNING.odds_outpaced
+        is_improving = self._context.clock.elapsed < 2 * self._improved
+        is_tried = self.task.spent > TUNING.trial
+        return TUNING.odds_for_points if is_improving and is_tried else TUNING.odds_ahead
+
     def _is_hopeless(self) -> bool:
         """Whether its bound rises far too slowly to close a wide gap within the trial."""
-        spent, bound, best = self.task.spent, self._turns.bound, self._bounds.objective
-        earlier = max(
-            (then for when, then in self._history if when <= spent / 2), default=-math.inf
-        )
-        if best is None or spent < TUNING.min_trial or not math.isfinite(earlier):
+        best, gain = self._bounds.objective, _gain_by_doubling(self._history)
+        if best is None or self.task.spent < TUNING.min_trial or not math.isfinite(gain):
             return False
-        return best - bound > max(TUNING.wide_gap * abs(best), TUNING.hope * (bound - earlier))
+        return best - self._turns.bound > max(TUNING.wide_gap * abs(best), TUNING.hope * gain)
+
+    def _is_outpaced(self) -> bool:
+        """Whether the tree would pass its bound in as much time, gaining alike at each doubling."""
+        gain = _gain_by_doubling(self._own_history)
+        if not math.isfinite(gain):
+            return False
+        spent, bound = self._own_history[-1]
+        return bound + gain * math.log2(self.task.spent / spent) > self._turns.bound
+
+
+def _gain_by_doubling(history: History) -> float:
+    """What the last half of the time added to the bound. Not finite if that is unknown."""
+    spent, bound = history[-1] if history else (0.0, math.inf)
+    return bound - max((then for when, then in history if when <= spent / 2), default=-math.inf)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyomo_telenet.common.arrays import Indices, Mask, Vector
+from pyomo_telenet.common.arrays import Indices, Mask, Vector, sums
 from pyomo_telenet.common.stopping import Clock
 from pyomo_telenet.decomposition.heuristics import sub_mip
 from pyomo_telenet.decomposition.heuristics.heuristic import Call
@@ -50,7 +50,7 @@ class Annealing(TreeHeuristic):
     """A turn cools all switches, or those of a window. HiGHS crosses the result with the best."""
 
     name = "annealing"
-    is_slow, weight = True, 3
+    is_slow, weight = True, 2
     _turns = 0
 
     def applies(self, call: Call) -> bool:
@@ -65,7 +65,7 @@ class Annealing(TreeHeuristic):
         part, rows, columns, _ = program.presolved(program.lower, program.upper)
         if (found := flow_network(part, np.isin(rows, coupling))) is None:
             return None
-        network, scale = found[0], np.bincount(rows, found[1], program.row_count)[coupling]
+        network, scale = found[0], sums(rows, found[1], program.row_count)[coupling]
         is_charged = network.charge.any() and len(network.gates.items) and scale.any()
         return Reading(network, columns[part.integer], scale, part.offset) if is_charged else None
 
@@ -85,12 +85,12 @@ class Annealing(TreeHeuristic):
         self._turns += 1
         found = yield from self._cool(self._reading, on, mean, window, sweeps, call.clock)
         if found is not None and (incumbent := self.bounds.incumbent) is not None:
-            differs = np.abs(found - incumbent) > 0.5
-            if (differs & self.program.integer).any():
-                clock = call.clock.allowance(TUNING.crossing_seconds)
-                self.offer(
-                    sub_mip.solve(self.program, incumbent, differs, clock, from_point=True)[0]
-                )
+            self._cross(found, incumbent, call.clock.allowance(TUNING.crossing_seconds))
+
+    def _cross(self, found: Vector, incumbent: Vector, clock: Clock) -> None:
+        differs = self.program.integer & (np.abs(found - incumbent) > 0.5)
+        if differs.any():
+            self.offer(sub_mip.solve(self.program, incumbent, differs, clock, from_point=True)[0])
 
     def _cool(
         self, reading: Reading, on: Mask, mean: Vector, window: Mask, sweeps: float, clock: Clock
@@ -105,9 +105,8 @@ class Annealing(TreeHeuristic):
             )
 
             flows, best = flows_for(network, on), on.astype(np.intp)
-            anneal(
-                network, flows, Moves(*self._moves(1.0 * window, 0.0, 0)), best, -math.inf, noise
-            )
+            no_moves = Moves(*self._moves(np.ones(len(on)), 0.0, 0))
+            anneal(network, flows, no_moves, best, -math.inf, noise)
         prices, (up, down) = network.cost[network.first_excuse :], TUNING.price_steps
         prices[:] = first_price = self._first_price(reading)
         usual = float(np.abs(network.charge[network.charge != 0]).mean())
@@ -136,9 +135,8 @@ class Annealing(TreeHeuristic):
         network, scale = reading.network, reading.scale
         prices = np.abs(self.bounds.multipliers[scale != 0] / scale[scale != 0])
         spread = np.abs(network.charge).max() / (np.abs(network.limits).max() or 1.0)
-        return float(
-            2 * prices.max() + np.abs(network.cost[: network.first_excuse]).mean() + spread
-        )
+        usual = np.abs(network.cost[: network.first_excuse]).mean()
+        return float(2 * prices.max() + usual + spread)
 
     def _moves(
         self, odds: Vector, temperature: float, count: int

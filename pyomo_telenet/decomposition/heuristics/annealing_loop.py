@@ -52,7 +52,7 @@ class Moves(NamedTuple):
 def anneal(
     network: FlowNetwork, flows: Flows, moves: Moves, best: Indices, record: float, noise: float
 ) -> float:
-    """Return the least cost with no excuse, or `record` if that is less. `best` gets its switches."""
+    """The least cost with no excuse, or `record` if that is less. `best` gets its switches."""
     cost = _begin(network, flows, noise)
     if cost == math.inf:
         return record
@@ -66,10 +66,8 @@ def anneal(
             rise += _flip(network, flows, switch)
             if count == moves.length[move]:
                 break
-            switch = _partner(
-                network, flows, count, moves.odds, moves.draws[drawn % len(moves.draws)]
-            )
-            drawn += 1
+            draw, drawn = moves.draws[drawn % len(moves.draws)], drawn + 1
+            switch = _partner(network, flows, count, moves.odds, draw)
         rise = _balance(network, flows, rise, moves.allowance[move], noise)
         if rise < math.inf:
             cost, is_feasible = cost + rise, _is_feasible(network, flows, noise)

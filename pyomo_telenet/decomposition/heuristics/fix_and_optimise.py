@@ -23,7 +23,8 @@ class FixingTuning(NamedTuple):
     min_integers: float = 4  # in a block, on average
     small_entries: int = 20_000  # with fewer, all continuous variables stay free
     seconds: tuple[float, float] = 1.5, 0.7  # for a MIP, in a large and a small program
-    first_seconds: float = 2.0  # to round the estimate, and as much again after each failure
+    # The same to round the estimate, and as much again after each failure.
+    first_seconds: tuple[float, float] = 2.0, 0.4
     retries: int = 1  # of that, if another heuristic has a point already
     whole: float = 0.005  # an estimate this near to an integer is one, unless it is exact
     # On the multipliers, to see what moves.
@@ -39,7 +40,7 @@ class FixAndOptimise(TreeHeuristic, NeighbourhoodSearch):
     """Any other operator is a window's share of the rows. A size counts integer variables."""
 
     name = "fix and optimise"
-    is_slow, weight = True, 4
+    is_slow, weight = True, 4.0
     operators: Sequence[float] = 1.0, 0.25, 0.5, 0.12
     size_tuning = SizeTuning(first=150, least=10, growth=1.25, small_gain=0.1)
     _failures, _has_rounded = 0, False
@@ -48,7 +49,7 @@ class FixAndOptimise(TreeHeuristic, NeighbourhoodSearch):
     def __init__(self, workspace: Workspace) -> None:
         self._is_small = workspace.function.decomposition.program.matrix.nnz < TUNING.small_entries
         if self._is_small:
-            self.weight = 2
+            self.weight = 1.5
             self.operators = DOUBTS, DOUBTS, 1.0, DOUBTS, DOUBTS, 0.4
             self.size_tuning = SizeTuning(first=50, least=10, growth=1.12)
         super().__init__(workspace)
@@ -105,9 +106,9 @@ class FixAndOptimise(TreeHeuristic, NeighbourhoodSearch):
         free = self._within(order[: (2 + failures) * count + 5 * 2**failures])
         is_unsure = self._within(order[: failures * (count + 2) // 2])
         free &= ~integer | is_fractional | is_unsure
-        seconds = TUNING.first_seconds * (1 + failures) * (1 + self.program.matrix.nnz / 1e6)
+        seconds = TUNING.first_seconds[self._is_small] * (1 + self.program.matrix.nnz / 1e6)
         before = self.bounds.objective
-        self._solve(call, mean, free, seconds)
+        self._solve(call, mean, free, seconds * (1 + failures))
         self._failures, has_point = min(failures + 1, 12), self.bounds.incumbent is not None
         self._has_rounded = self.bounds.objective != before or (
             has_point and failures >= TUNING.retries
