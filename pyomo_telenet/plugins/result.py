@@ -9,6 +9,7 @@ from pyomo.common.collections import ComponentMap
 
 from pyomo_telenet.common.stopping import StopReason
 from pyomo_telenet.common.tables import Table, html_summary
+from pyomo_telenet.decomposition.heuristics.registry import HEURISTICS
 from pyomo_telenet.decomposition.problem.partition import Partition
 from pyomo_telenet.decomposition.relaxation.primal_recovery import PrimalRecovery
 from pyomo_telenet.decomposition.state.progress import DECOMPOSITION, Progress, Status, relative_gap
@@ -104,7 +105,9 @@ class Result:
         if self.status in (Status.infeasible, Status.unbounded):
             return f"The proof is {whose}."
         if self.found_by is not None:
-            return f"The bound is {whose}. The point was found by: {self.found_by}."
+            is_helped = any(each.solves_mips for each in HEURISTICS if each.name == self.found_by)
+            helper = ", with HiGHS on small parts of the model" if is_helped else ""
+            return f"The bound is {whose}. The point was found by: {self.found_by}{helper}."
         tried = f"Tried: {', '.join(self.tried)}." if self.tried else "No heuristic had a turn."
         return f"The bound is {whose}. No point was found. {tried}"
 

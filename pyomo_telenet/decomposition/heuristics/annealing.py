@@ -50,6 +50,7 @@ class Annealing(TreeHeuristic):
     """A turn cools all switches, or those of a window. HiGHS crosses the result with the best."""
 
     name = "annealing"
+    solves_mips = True
     is_slow, weight = True, 2
     _turns = 0
 

@@ -40,6 +40,7 @@ class FixAndOptimise(TreeHeuristic, NeighbourhoodSearch):
     """Any other operator is a window's share of the rows. A size counts integer variables."""
 
     name = "fix and optimise"
+    solves_mips = True
     is_slow, weight = True, 4.0
     operators: Sequence[float] = 1.0, 0.25, 0.5, 0.12
     size_tuning = SizeTuning(first=150, least=10, growth=1.25, small_gain=0.1)

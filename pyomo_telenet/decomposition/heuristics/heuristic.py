@@ -80,6 +80,7 @@ class Heuristic(ABC):
             gets turns in proportion to this.
         patience: rounds end after so many turns each without a notable gain.
         is_slow: a turn takes a second or so. With `branch`, such a TREE heuristic is timed apart.
+        solves_mips: HiGHS solves small MIPs for it, which the result then says.
     """
 
     name: str
@@ -87,6 +88,7 @@ class Heuristic(ABC):
     weight: float = 1.0
     patience: float = 10
     is_slow = False
+    solves_mips = False
 
     def __init__(self, workspace: Workspace) -> None:
         self.workspace, self.random = workspace, workspace.random

@@ -26,6 +26,7 @@ class IntegerMaster(Heuristic):
     """It chooses among the columns that are cheapest at the multipliers, if some are new."""
 
     name = "integer master"
+    solves_mips = True
     weight = 0.25
     _columns_seen = 0
 

@@ -35,6 +35,7 @@ class Proximal(TreeHeuristic):
     """For mixed programs with cheap nodes. Each step solves the dual, and moves the targets."""
 
     name = "proximal"
+    solves_mips = True
     is_slow, weight = True, 0.5
 
     def applies(self, call: Call) -> bool:

@@ -15,6 +15,7 @@ class Repair(NeighbourhoodSearch):
     """Outside the rounds, it frees all that the columns of the primal estimate disagree on."""
 
     name = "repair"
+    solves_mips = True
     timing = Timing.QUICK | Timing.FULL | Timing.ROUNDS
     operators = Disagreement.cheap_changes, Disagreement.cheap_changes, Disagreement.linked_blocks
     size_tuning = SizeTuning(first=200, least=10, growth=1.3)

@@ -43,6 +43,7 @@ class Scaling(TreeHeuristic, NeighbourhoodSearch):
     """It starts between the estimate and the incumbent. Most turns search near the latter."""
 
     name = "capacity scaling"
+    solves_mips = True
     is_slow, weight = True, 3
     operators = "scaled", "nearby", "nearby"
     size_tuning = SizeTuning(first=1.0, least=0.7, growth=1.15)
