@@ -69,6 +69,45 @@ def test_lot_sizing(seed):
     assert hold([item(rng) for _ in range(3)], "lot sizing", rng) == 6
 
 
+def plain_item(demand, first=0.0, most=100.0, backlog=0, last_stock=0, kept=1.0):
+    model, periods = pyo.ConcreteModel(), range(len(demand))
+    model.setup = pyo.Var(periods, domain=pyo.Binary)
+    model.make, model.stock, model.late = (pyo.Var(periods, bounds=(0, None)) for _ in range(3))
+    model.late[periods[-1]].fix(0)
+    model.rows, before = pyo.ConstraintList(), first
+    for t in periods:
+        carry = model.stock[t] - backlog * model.late[t]
+        model.rows.add(before + model.make[t] == demand[t] + carry)
+        model.rows.add(model.make[t] <= most * model.setup[t])
+        before = kept * carry
+    if last_stock:
+        model.rows.add(model.stock[periods[-1]] >= last_stock * model.setup[periods[-1]])
+    block = read_matrix_form(model).program
+    return replace(block, cost=np.where(block.integer, 100.0, 1.0))
+
+
+@pytest.mark.parametrize(("most", "backlog"), [(100, 0), (100, 1), (1e5, 1), (1e7, 1)])
+@pytest.mark.parametrize("seed", range(8))
+def test_a_first_stock_that_covers_decimal_demands_exactly_needs_no_set_up(most, backlog, seed):
+    demand = np.random.default_rng(seed).uniform(0.1, 2, 12).round(1)
+    block = plain_item(demand.tolist(), round(float(demand.sum()), 1), most, backlog)
+    [(_, minimum)] = by_kernel([block], [block.cost])
+    held = demand @ np.arange(12)
+    assert minimum == pytest.approx(held) or (np.isnan(minimum) and most == 1e7)
+
+
+def test_a_last_stock_that_only_a_set_up_calls_for():
+    block = plain_item([5, 5, 5], last_stock=15)
+    [(_, minimum)] = by_kernel([block], [block.cost])
+    assert minimum == pytest.approx(100 + 15 + 10 + 5)  # one set-up, 15 made, and the stocks
+
+
+def test_stock_that_decays_to_almost_nothing_is_left_to_a_general_solver():
+    assert match(plain_item([5] * 52, kept=0.9)).kernel.name == "lot sizing"
+    found = match(plain_item([5] * 52, kept=0.5))
+    assert found is None or found.kernel.name != "lot sizing"
+
+
 def test_an_item_that_is_unbounded_is_left_to_a_general_solver():
     # Stock and backlog of the first period, then what is made and set up in both.
     rows = [[-1, 1, 1, 0, 0, 0], [1, -1, 0, 1, 0, 0], [0, 0, 1, 0, -9, 0], [0, 0, 0, 1, 0, -9]]
@@ -127,6 +166,37 @@ def test_a_unit_with_any_costs_and_a_strange_row_is_solved_exactly_or_not_at_all
     ):
         if not np.isnan(minimum):
             assert_as_glpk(block, point, minimum)
+
+
+def textbook_unit(rng, hours=12):
+    """Off at first, with a fuel cost above lines, and minimum times as sums of `on`."""
+    model, periods = pyo.ConcreteModel(), range(hours)
+    model.on, model.start, model.stop = (pyo.Var(periods, domain=pyo.Binary) for _ in range(3))
+    model.power, model.fuel = (pyo.Var(periods, bounds=(0, None)) for _ in range(2))
+    model.rows, on, power = pyo.ConstraintList(), model.on, model.power
+    for t in periods:
+        model.rows.add(on[t] - (on[t - 1] if t else 0) == model.start[t] - model.stop[t])
+        model.rows.add(sum(on[s] for s in periods[t : t + 3]) >= min(3, hours - t) * model.start[t])
+        hours_off = sum(1 - on[s] for s in periods[t : t + 2])
+        model.rows.add(hours_off >= min(2, hours - t) * model.stop[t])
+        model.rows.add(power[t] <= 100 * on[t])
+        model.rows.add(power[t] >= 30 * on[t])
+        for slope, at_zero in (15, 100), (20, -100), (28, -700):
+            model.rows.add(model.fuel[t] >= slope * power[t] + at_zero * on[t])
+    costs = (model.fuel[t] + 200 * model.start[t] - rng.uniform(5, 35) * power[t] for t in periods)
+    model.cost = pyo.Objective(expr=sum(costs))
+    return read_matrix_form(model).program
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_textbook_unit_without_ramps(seed):
+    rng = np.random.default_rng(seed)
+    assert hold([textbook_unit(rng)], "thermal unit", rng) >= 1
+
+
+def test_a_small_block_does_not_pass_for_a_unit():
+    found = match(program([[1, 2], [3, -1]], row_upper=[4, 5], upper=9))
+    assert found is None
 
 
 def test_a_row_that_the_thermal_kernel_cannot_keep_to_sends_the_unit_to_glpk():

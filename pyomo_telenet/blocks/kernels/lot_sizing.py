@@ -23,6 +23,7 @@ from pyomo_telenet.blocks.kernels.kernel import (
 from pyomo_telenet.common.arrays import Indices, Mask, Vector
 from pyomo_telenet.common.program import LinearProgram
 
+MAX_DECAY = 1e6  # of the stock over all periods, or of the rows' scales
 MAX_LABELS, MAX_CORNERS = 20_000, 32
 SETUP, FLOWS, CARRY = range(3)  # the roles of a period's variables, in their order
 
@@ -110,8 +111,10 @@ def _chain(
     if not np.allclose(step[period[is_carry] + 1], ratios, rtol=1e-13, atol=0):
         return None
     scale = np.cumprod(step) / np.abs(factor[place == 0]).max()
+    if np.abs(scale).max() > MAX_DECAY * np.abs(scale).min():
+        return None
     weight = np.where(is_carry, -1.0, 1.0) * factor[first] * scale[period] * ~block.integer
-    is_whole = np.abs(weight - np.rint(weight)) < 1e-13
+    is_whole = np.abs(weight - np.rint(weight)) < 1e-13 * np.abs(weight)
     demand = block.row_upper[rows[paths[0]]] * scale
     return period, counts, np.where(is_whole, np.rint(weight), weight), demand
 
@@ -159,7 +162,7 @@ def _item(
         and (period[takes] == count - 1).all()
         and takes.sum() <= 1
         and (role == CARRY).sum() == (weight[role == CARRY] > 0).sum() == count - 1
-        and (upper[takes, 0] == upper[takes, 1]).all()
+        and all((limit[takes, 0] == limit[takes, 1]).all() for limit in (lower, upper))
     )
     own = weight[order], lower[order], upper[order]
     return Item(order, *own, starts, demand, reach, bool(is_plain))

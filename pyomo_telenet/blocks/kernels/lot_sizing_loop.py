@@ -20,6 +20,8 @@ OFF, ON = map(signed, range(2))
 NEEDED, DEMANDED, PRICE, CHARGE, BEST, MADE = range(6)
 END = 3  # of a period, in `role_starts`
 ROUNDING = 1e-13  # of the sizes of the terms
+TRACE = 1e-9  # so little more demand needs no lot: decimals that cancel leave such a rest
+MAX_REACH = 2e6  # beyond it, the rounding in a label's corners could pass `convex.MISS`
 
 
 @lean
@@ -98,14 +100,16 @@ def _price_periods(items: Items, k: int, sweep: Sweep) -> bool:
     """What must be made by each period, and the prices of a unit and a lot that are made in it."""
     table, terms, first = items.by_period, items.terms, items.period_starts[k]
     count = items.period_starts[k + 1] - first
-    table[NEEDED, 0] = demanded = holding = 0.0
+    table[NEEDED, 0] = demanded = holding = size = 0.0
     for t in range(count):
         stock = items.role_starts[first + t, END] - 1
         table[DEMANDED, t] = demanded = demanded + items.demand[first + t]
         floor = 0.0
         if _has_stock(items, k, t):
             floor = abs(terms.weight[stock]) * _bounds(items, k, sweep, stock, ON)[0]
-        table[NEEDED, t + 1] = max(table[NEEDED, t], demanded + floor)
+        size += abs(items.demand[first + t]) + abs(floor)
+        is_more = demanded + floor > table[NEEDED, t] + TRACE + ROUNDING * size
+        table[NEEDED, t + 1] = demanded + floor if is_more else table[NEEDED, t]
     for t in range(count - 1, -1, -1):
         period = first + t
         setup, made = items.role_starts[period, SETUP], items.role_starts[period, FLOWS]
@@ -160,7 +164,9 @@ def _follow_lots(items: Items, k: int, sweep: Sweep) -> bool:
 
 @inner
 def _by_labels(items: Items, k: int, sweep: Sweep) -> float:
-    """The minimum, or NaN if the item may be unbounded or the shelf is too small."""
+    """The minimum, or NaN if the item may be unbounded, or is too large for the labels."""
+    if items.reach[k] > MAX_REACH:
+        return math.nan
     shelf, oldest, end = items.shelf, FIRST_LABEL, FIRST_LABEL + 1
     shelf.has_overflowed[0] = False
     convex.set_line(shelf, oldest, 0.0, 0.0, 0.0, 0.0)

@@ -70,9 +70,11 @@ def _quantity_roles(rows: Rows, period: Indices) -> tuple[Indices, Indices] | No
     )
 
     # The output is the one that a total defines, or else the one that the next period ramps from.
+    # Between a fuel cost and its output, the one that a binary limits.
     upper_side = np.where(np.isinf(rows.block.row_upper), -1.0, 1.0)[rows.row]
     supports = quantity & (is_limit & crosses)[rows.row] & (upper_side * rows.factor < 0)
     score = degree + 1e3 * (np.bincount(rows.column[supports], minlength=len(period)) > 0)
+    score += 0.5 * (rows.in_columns((rows.quantities == 1) & (rows.block.row_lengths > 1)) > 0)
     score += 1e6 * in_total * (1 + in_limit)
     candidates = np.flatnonzero((in_total | in_limit) & ~in_mix)
     candidates = candidates[np.argsort(score[candidates], kind="stable")]
@@ -126,7 +128,8 @@ class _Logic:
         self._keys, self._frees = rows.count(is_key), rows.in_rows(self.free)
         self._is_equation = block.row_lower == block.row_upper
         is_weighted = self._is_logical & ~rows.unit & ~rows.defining
-        self.has_knapsack = bool((self._frees[is_weighted] > 1).any())
+        # The first periods may have a few, where a start passes for the key.
+        self.has_knapsack = bool(np.sum(self._frees[is_weighted] > 1) > len(periods.key) // 6)
 
         rising, falling = (
             rows.largest(is_key & (way * rows.factor > 0), period) for way in (1, -1)

@@ -16,6 +16,7 @@ from pyomo_telenet.common.arrays import Indices, Mask, Vector, sums
 from pyomo_telenet.common.program import LinearProgram
 
 Table = NDArray[Any]
+MIN_PERIODS = 3  # with fewer, any small block would pass, and have to wait for the compiler
 MAX_PERIODS, MAX_CORNERS, SPARE_SLOTS = 800, 256, 16
 # A *context* is a way to be in a period: off, or ON + WAS_ON + STAYS_ON as far as those hold.
 OFF, ON, STAYS_ON, WAS_ON, CONTEXTS = cast(Sequence[int], np.array([0, 1, 1, 2, 5], np.intp))
@@ -96,7 +97,8 @@ def recognize(block: LinearProgram) -> Unit | None:
         if has_continuous_logic and (rows.logic == integer).all():
             break
         periods = periods_of(rows)
-        if periods and len(periods.key) <= MAX_PERIODS and (roles := roles_of(rows, periods)):
+        is_timed = periods is not None and MIN_PERIODS <= len(periods.key) <= MAX_PERIODS
+        if periods and is_timed and (roles := roles_of(rows, periods)):
             return _unit(rows, roles)
     return None
 
