@@ -43,11 +43,15 @@ class LinearTerms:
     def add_objective(self, objective: Any) -> tuple[float, dict[int, float]]:
         """Return its constant, and the factor of each square by its variable's number."""
         expression = 0.0 if objective is None else objective.expr
+        had_deep, self.has_deep = self.has_deep, self._is_repetitive
         repn = self._read(objective, expression)
-        if repn.nonlinear_expr is None or self.has_deep:
+        is_deep, self.has_deep = self.has_deep, self.has_deep or had_deep
+        if repn.nonlinear_expr is None or is_deep:
             return self._keep(objective, repn), {}
         repn, squared = self._read(objective, expression, quadratic=True), dict[int, float]()
         for (one, other), factor in zip(repn.quadratic_vars, repn.quadratic_coefs, strict=True):
+            if factor == 0:
+                continue
             if one is not other:
                 raise ModelError(
                     f"{describe(objective)} is nonlinear: it has {one.name}*{other.name}. The only "

@@ -18,7 +18,7 @@ from pyomo_telenet.common.work_clock import WorkClock
 from pyomo_telenet.decomposition.driver.outcome import Outcome
 from pyomo_telenet.decomposition.driver.run import decompose
 from pyomo_telenet.decomposition.problem.preparation import Decomposition, prepare
-from pyomo_telenet.decomposition.state.progress import Progress, Status
+from pyomo_telenet.decomposition.state.progress import HIGHS, Progress, Status
 from pyomo_telenet.decomposition.whole.race import Race
 from pyomo_telenet.plugins.block_solvers import block_solvers
 from pyomo_telenet.plugins.coupling import ADVICE, SplitModel, split_model
@@ -166,6 +166,9 @@ def _solve(
         outcome = decompose(
             decomposition, solvers, settings, clock, observer, checkpoint, own, race
         )
+        if choice == "highs" and split.partition.block_count == 1 and not structure.coupling:
+            found_by = HIGHS if outcome.found_by == "blocks" else outcome.found_by
+            outcome = replace(outcome, bound_by=HIGHS, found_by=found_by)
         if _is_within(options.abs_gap, outcome):
             outcome = replace(outcome, status=Status.optimal, stop_reason=StopReason.converged)
         with PauseGC():

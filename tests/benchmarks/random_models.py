@@ -19,7 +19,7 @@ from multiprocessing.connection import wait
 import psutil
 
 import pyomo_telenet as tn
-from models import assignment
+from models import assignment, facility_location, lot_sizing, unit_commitment
 from pyomo_telenet.decomposition.driver import whole_search
 from tests.support.random_trials import check_trial, draw_trial
 
@@ -28,7 +28,8 @@ def serve(connection):
     if "--highs-first" in sys.argv:
         whole_search.TUNING = whole_search.TUNING._replace(delay=0.0, delay_an_entry=0.0)
     logging.disable(logging.WARNING)
-    tn.solve(assignment.build(assignment.generate()), branch=True)  # compiles
+    for module in assignment, facility_location, lot_sizing, unit_commitment:
+        tn.solve(module.build(module.generate()), branch=True)  # compiles
     connection.send(None)
     while True:
         trial, began = draw_trial(connection.recv()), time.process_time()

@@ -9,10 +9,12 @@ import pytest
 
 import pyomo_telenet as tn
 from models import assignment, lot_sizing, two_stage
-from pyomo_telenet.common.stopping import Clock
+from pyomo_telenet.common.stopping import Clock, StopReason
 from pyomo_telenet.decomposition.driver import whole_search
+from pyomo_telenet.decomposition.driver.outcome import Outcome
 from pyomo_telenet.decomposition.problem.partition import partition
 from pyomo_telenet.decomposition.problem.preparation import prepare
+from pyomo_telenet.decomposition.state.context import Context
 from pyomo_telenet.decomposition.state.global_bounds import GlobalBounds
 from pyomo_telenet.decomposition.state.settings import Settings
 from pyomo_telenet.decomposition.whole.mailbox import Mailbox
@@ -119,6 +121,37 @@ def test_a_race_closes_a_gap_that_the_dual_leaves(sense):
     assert_feasible(model)
     if sense == "minimize":
         assert result.bound_by == "HiGHS"
+
+
+def test_a_constant_in_the_objective_does_not_end_a_race_early():
+    model = correlated_assignment(3, 25)
+    next(model.component_data_objects(pyo.Objective)).expr -= OPTIMA[3, 25] - 5
+    result = tn.solve(model, race=True, heuristics=False, max_evaluations=10**6, rel_gap=0.05)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(5))
+
+
+def test_what_highs_solves_whole_is_not_credited_to_the_decomposition():
+    model = assignment.build(assignment.generate())
+    result = tn.solve(model, coupling=[], block_solver="highs")
+    assert (result.bound_by, result.found_by) == ("HiGHS", "HiGHS")
+    pyo.TransformationFactory("core.relax_integer_vars").apply_to(model)
+    result = tn.solve(model)
+    assert (result.bound_by, result.found_by) == ("HiGHS", "HiGHS")
+    assert tn.solve(model, start="zero").bound_by == "decomposition"
+
+
+def test_a_dual_value_above_a_checked_point_is_not_passed_over(caplog):
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(bounds=(1, 9))
+    model.cost = pyo.Objective(expr=model.x)
+    whole = read_matrix_form(model).program
+    prepared = prepare(whole, partition(whole, np.zeros(0, int)), False)
+    bounds = GlobalBounds(prepared, Settings(), Clock())
+    context = Context(None, bounds, Settings(), Clock())
+    for bounds.dual_value, warnings in (1.0, 0), (2.0, 1):
+        bounds.incumbent, bounds.objective = np.ones(1), 1.0
+        Outcome.of(context, StopReason.converged, np.zeros(0), None)
+        assert caplog.text.count("past the cost of a checked point") == warnings
 
 
 def test_a_race_with_shared_variables():

@@ -120,6 +120,32 @@ def test_a_square_bounds_a_variable_that_has_no_bounds(pull):
     assert_optimal(model, 0.5 * (2 * pull - 1) ** 2 * -1 + (pull - 1) ** 2, coupling="equal")
 
 
+def test_an_optimum_beyond_the_tangents_is_refused_and_not_called_unbounded():
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(bounds=(0, None))
+    model.cost = pyo.Objective(expr=1e-6 * model.x**2 - 1e4 * model.x)
+    with pytest.raises(tn.ModelError, match="square of 'x' is so flat"):
+        tn.solve(model)
+
+
+def test_cross_terms_that_cancel_are_none():
+    model = pyo.ConcreteModel()
+    model.x, model.y = (pyo.Var(bounds=(1, 9)) for _ in range(2))
+    model.cost = pyo.Objective(expr=(model.x + model.y) ** 2 + (model.x - model.y) ** 2)
+    assert_optimal(model, 4)
+
+
+def test_a_dispatch_in_small_units():
+    model = pyo.ConcreteModel()
+    model.p = pyo.Var(range(8), bounds=(2.5e5, 1.6e6))
+    model.cost = pyo.Objective(expr=sum(4 * k * p + 5e-7 * p**2 for k, p in model.p.items()))
+    model.demand = pyo.Constraint(expr=sum(model.p.values()) == 5e6)
+    outputs = np.array([1.6e6, 1.6e6, 5.5e5, *[2.5e5] * 5])  # in the order of merit
+    result = tn.solve(model, coupling=model.demand, rel_gap=1e-4)
+    assert result.status == "optimal"
+    assert result.bound == pytest.approx((4 * np.arange(8) + 5e-7 * outputs) @ outputs, rel=2e-4)
+
+
 def test_a_true_ray_is_still_found():
     model = pyo.ConcreteModel()
     model.x, model.y = pyo.Var(), pyo.Var()

@@ -1,5 +1,6 @@
 """What a run returns."""
 
+import logging
 import math
 from dataclasses import dataclass
 from typing import Self
@@ -10,6 +11,10 @@ from pyomo_telenet.common.tolerances import SMALLEST_GAP
 from pyomo_telenet.decomposition.relaxation.primal_recovery import PrimalRecovery
 from pyomo_telenet.decomposition.state.context import Context
 from pyomo_telenet.decomposition.state.progress import Progress, Status, relative_gap
+
+logger = logging.getLogger(__name__)
+
+CONTRADICTION = 1e-3  # as a share: far more than a point can gain within the rows' tolerances
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -37,6 +42,11 @@ class Outcome:
         cls, context: Context, reason: StopReason, block_seconds: Vector, recovery: PrimalRecovery
     ) -> Self:
         bounds = context.bounds
+        if _is_contradicted(bounds.dual_value, bounds.objective):
+            logger.warning(
+                "The dual value is past the cost of a checked point, so some block's minimum was "
+                "wrong. Do not rely on the bound; try another block_solver."
+            )
         if (gap := relative_gap(bounds.objective, bounds.bound)) is not None:
             is_closed = gap <= max(context.settings.rel_gap, SMALLEST_GAP)
             status = Status.optimal if is_closed else Status.feasible
@@ -59,3 +69,7 @@ class Outcome:
             block_seconds=block_seconds,
             recovery=recovery,
         )
+
+
+def _is_contradicted(dual_value: float, objective: float | None) -> bool:
+    return objective is not None and dual_value > objective + CONTRADICTION * (1 + abs(objective))

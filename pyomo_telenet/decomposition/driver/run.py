@@ -140,6 +140,10 @@ def _run(
     if "dual" in checkpoint.parts:
         ascent.restore(checkpoint.parts["dual"])
     checkpoint.follow("dual", ascent.state)
+    if beginning.lp_point is not None and not decomposition.program.movable_integers.any():
+        bounds.dual_value_by = HIGHS  # the starting LP was the whole model
+        if settings.uses("rounding"):
+            bounds.offer(beginning.lp_point, HIGHS)
     search.before_the_dual(Timing.LP, beginning.lp_point)
     if settings.branch:
         return BranchAndBound(workspace, ascent, search, checkpoint).run()
@@ -173,8 +177,8 @@ def _unbounded(outcome: Outcome, decomposition: Decomposition, context: Context)
         search = decompose(without_costs, context.solvers, any_point, context.clock)
         outcome = replace(outcome, evaluations=outcome.evaluations + search.evaluations)
         if search.status is Status.infeasible:
-            reason = StopReason.infeasible
-            return replace(outcome, status=search.status, stop_reason=reason, bound=math.inf)
+            outcome = replace(outcome, bound=math.inf, bound_by=search.bound_by)
+            return replace(outcome, status=search.status, stop_reason=StopReason.infeasible)
         if search.point is None:
             return outcome
     return replace(outcome, status=Status.unbounded, point=None, objective=None)

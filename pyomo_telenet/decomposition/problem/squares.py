@@ -19,7 +19,12 @@ from pyomo_telenet.decomposition.problem.implied_bounds import with_implied_boun
 
 FIRST_TANGENTS = 12
 FAR = 1e3, 1e5, 1e7, 1e9  # where tangents end on a side without a bound, until they leave no ray
+MAX_EPIGRAPH = 1e13  # up to here it gets an upper bound, without which inexact duals prove nothing
 NEAR = np.array([0.0, -0.25, 0.25, -1.0, 1.0])  # new ones, in distances from a value to its tangent
+
+
+class FarOptimumError(Exception):
+    """The farthest tangents still leave a ray along the variable `args[0]`."""
 
 
 class Squares(NamedTuple):
@@ -71,13 +76,18 @@ class Squares(NamedTuple):
 
 
 def linearised(program: LinearProgram, factors: Vector) -> tuple[LinearProgram, Squares]:
-    """`factors` has each variable's q. The epigraphs and the tangents come last."""
+    """`factors` has each variable's q. The epigraphs and the tangents come last.
+
+    Raises:
+        FarOptimumError: if the tangents cannot reach the optimum.
+    """
     column = np.flatnonzero(factors)
     size = program.column_count
     bounded = with_implied_bounds(program)
     count, factor = len(column), factors[column]
     low, high = bounded.lower[column], bounded.upper[column]
     nearest, farthest = np.clip(0.0, low, high), np.maximum(-low, high)
+    highest = 1 + 2 * factor * farthest**2
     matrix = program.matrix.copy()
     matrix.resize((program.row_count, size + count))
     wide = replace(
@@ -85,18 +95,17 @@ def linearised(program: LinearProgram, factors: Vector) -> tuple[LinearProgram, 
         cost=np.append(program.cost, np.ones(count)),
         matrix=matrix,
         lower=np.append(program.lower, factor * nearest**2),
-        upper=np.append(
-            program.upper, np.where(farthest < FAR[1], 1 + 2 * factor * farthest**2, np.inf)
-        ),
+        upper=np.append(program.upper, np.where(highest < MAX_EPIGRAPH, highest, np.inf)),
         integer=np.append(program.integer, np.zeros(count, dtype=bool)),
     )
     for far in FAR:
         square, place = _first_tangents(low, high, far)
         squares = Squares(column, size + np.arange(count), factor, square, place)
         result = wide.with_rows(*squares.rows(0, size + count))
-        if np.isfinite(farthest).all() or not _has_false_ray(result, squares):
-            break
-    return result, squares
+        if np.isfinite(farthest).all() or (ray := _false_ray(result, squares)) is None:
+            return result, squares
+        culprit = int(column[np.argmax(np.abs(ray[column]))])
+    raise FarOptimumError(culprit)
 
 
 def _first_tangents(low: Vector, high: Vector, far: float) -> tuple[Indices, Vector]:
@@ -113,12 +122,12 @@ def _first_tangents(low: Vector, high: Vector, far: float) -> tuple[Indices, Vec
     return np.nonzero(is_new)[0], places[is_new]
 
 
-def _has_false_ray(program: LinearProgram, squares: Squares) -> bool:
-    """Whether it is unbounded only along squared variables, as the true program cannot be."""
+def _false_ray(program: LinearProgram, squares: Squares) -> Vector | None:
+    """A ray, if it is unbounded only along squared variables, as the true program cannot be."""
     lower, upper = program.lower.copy(), program.upper.copy()
     lower[squares.column] = upper[squares.column] = 0.0
     finders = (
         RayFinder(each, Clock()) for each in (program, replace(program, lower=lower, upper=upper))
     )
     ray, true_ray = (finder.descent(program.cost) for finder in finders)
-    return ray is not None and true_ray is None
+    return ray if true_ray is None else None

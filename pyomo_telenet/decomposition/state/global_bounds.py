@@ -38,6 +38,7 @@ class GlobalBounds:
         incumbent: the best point, with the value `objective`, from `found_by`; or None.
         tried: the heuristics that have had a turn.
         dual_value: the best value of the dual function at the root, at `multipliers`.
+        dual_value_by: HiGHS if that only repeats what HiGHS has proven on the whole program.
         cutoff: a part of the program with this bound holds nothing worth finding.
     """
 
@@ -62,7 +63,7 @@ class GlobalBounds:
         self.found_by: str | None = None
         self.tangents = settings.squares and Tangents(settings.squares, program)
         self.tried: list[str] = []
-        self._tree_bound_by = DECOMPOSITION
+        self.dual_value_by = self._tree_bound_by = DECOMPOSITION
         self._history: list[Progress] = []
         self._stride, self._steps = 1, 0
         self._said: set[str] = set()
@@ -79,7 +80,7 @@ class GlobalBounds:
     @property
     def bound_by(self) -> str:
         is_ahead = self._is_notably_above(self._tree_bound, self.dual_value)
-        return self._tree_bound_by if is_ahead else DECOMPOSITION
+        return self._tree_bound_by if is_ahead else self.dual_value_by
 
     @property
     def is_closed(self) -> bool:

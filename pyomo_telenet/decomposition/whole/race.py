@@ -82,8 +82,8 @@ class Race(Mailbox):
         assert self._process.stdout is not None
         program = self.program
         self._send((program.plain(), self._rel_gap))
-        self._has_begun.set()
         while (message := read_message(self._process.stdout)) is not None:
+            self._has_begun.set()  # until then, writing a point to it could block
             self.tell(news := pickle.loads(message))
             if news.point is not None and program.satisfies_rows(point := program.snap(news.point)):
                 point = point if self._squares is None else self._squares.lifted(point)
@@ -102,6 +102,7 @@ class _Racer:
         self._requests, self._replies, self._bound = requests, replies, -math.inf
         self._points: list[Vector] = []
         threading.Thread(target=self._listen, daemon=True).start()
+        write_message(replies, pickle.dumps(News()))
 
     def tell(self, news: News) -> None:
         if news.point is not None or news.bound > self._bound:

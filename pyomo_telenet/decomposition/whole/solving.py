@@ -12,6 +12,7 @@ from pyomo_telenet.common.arrays import Vector
 from pyomo_telenet.common.highs import Ending, Highs
 from pyomo_telenet.common.program import LinearProgram
 from pyomo_telenet.common.stopping import Clock
+from pyomo_telenet.decomposition.state.global_bounds import allowed_gap
 
 ORDINARY_COSTS = 1e-3, 1e7  # within these, HiGHS gets the costs as they are
 MAX_SPREAD = 1e9  # of the costs
@@ -69,6 +70,13 @@ def solve_mip(program: LinearProgram, clock: Clock, partner: Partner, rel_gap: f
         highs.set_options({"presolve": "off"})
         highs.forget_basis()
         ending = highs.solve(watch=watch)
+    if ending is Ending.optimal and program.offset:  # which can make the allowed gap smaller
+        value = program.objective(point := highs.point)
+        allowed = allowed_gap(rel_gap, value, program.offset)
+        if value - (highs.mip_bound / scale + program.offset) > allowed:
+            partner.tell(News(point=point))
+            highs.set_options({"mip_rel_gap": 0.0, "mip_abs_gap": scale * allowed / 2})
+            ending = highs.solve(watch=watch)
     if highs.has_point:
         partner.tell(News(point=highs.point))
     if ending is Ending.infeasible and is_trusted:
