@@ -24,6 +24,8 @@ logger = logging.getLogger(__name__)
 # That rule of the presolve takes time quadratic in a row's length, and ignores the time limit.
 LONG_ROW, PARALLEL_COLUMNS_RULE = 5000, 1 << 13
 SMALL_ENTRIES = 100_000
+MIN_EXTENSION = 0.05  # seconds
+HEURISTICS = "feasibility_jump", "rins", "rens", "root_reduced_cost"
 
 # Is told a MIP's bound and its seconds now and then, and ends the solve by a true result.
 Watch = Callable[[float, float], bool]
@@ -93,6 +95,10 @@ class Highs:
         for name, value in options.items():
             self._highs.setOptionValue(name, value)
 
+    def use_heuristics(self, is_on: bool) -> None:
+        """Those that solve small MIPs or walk. A running solve heeds this too."""
+        self.prefer({f"mip_heuristic_run_{name}": is_on for name in HEURISTICS})
+
     def set_cost(self, cost: Vector) -> None:
         self._highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
 
@@ -158,7 +164,15 @@ class Highs:
         # An LP's limit counts all runs of the problem so far; a MIP's counts this one.
         so_far = 0.0 if self._is_mip else highs.getRunTime()
         highs.setOptionValue("time_limit", real_seconds + so_far)
-        pivot_work, mip_work = 1e-5 + 2e-9 * entries, 0.0
+        pivot_work, mip_work, is_cancelled = 1e-5 + 2e-9 * entries, 0.0, False
+
+        def follow_the_clock() -> None:
+            """While a watch keeps the solve waiting, the clock's end may move."""
+            nonlocal seconds, real_seconds
+            latest = time.perf_counter() - began + clock.wall.remaining
+            if time_limit == math.inf and latest > real_seconds + MIN_EXTENSION:
+                seconds, real_seconds = seconds if clock.counts_work else latest, latest
+                highs.setOptionValue("time_limit", real_seconds + so_far)
 
         def work_until(state: Any) -> float:
             """A MIP tells no pivots. It calls back once a round of cuts, or a few times a node."""
@@ -173,11 +187,13 @@ class Highs:
             if clock.counts_work:
                 spent = work_until(event.data_out)
             is_unwanted = watch is not None and watch(event.data_out.mip_dual_bound, spent)
-            event.interrupt(is_unwanted or clock.is_halted or spent > seconds)
+            if watch is not None:
+                follow_the_clock()
+            event.interrupt(is_unwanted or is_cancelled or clock.is_halted or spent > seconds)
 
         def cancel() -> None:
-            nonlocal seconds
-            seconds = -math.inf
+            nonlocal is_cancelled
+            is_cancelled = True
 
         def run() -> Any:
             hook = highs.cbMipInterrupt if self._is_mip else highs.cbSimplexInterrupt

@@ -3,12 +3,14 @@
 import math
 import threading
 
+import highspy
 import numpy as np
 import pyomo.environ as pyo
 import pytest
 
 import pyomo_telenet as tn
 from models import assignment, lot_sizing, two_stage
+from pyomo_telenet.common.highs import Highs
 from pyomo_telenet.common.stopping import Clock, StopReason
 from pyomo_telenet.decomposition.driver import whole_search
 from pyomo_telenet.decomposition.driver.outcome import Outcome
@@ -65,13 +67,42 @@ def test_a_solve_goes_on_from_turn_to_turn_and_never_between_them():
     whole = read_matrix_form(correlated_assignment(3, 25)).program
     turns, bounds = Turns(whole, Clock(), 0.0, lp_seconds=100.0), []
     while not turns.has_ended:
-        turns.take_turn(0.0, None)
+        turns.take_turn(0.0, None, True)
         bounds.append(turns.bound)
         assert turns.bound == bounds[-1]
     turns.close()
     assert len(bounds) > 10
     assert bounds == sorted(bounds)
     assert bounds[-1] == pytest.approx(OPTIMA[3, 25])
+
+
+def test_the_limit_of_highs_moves_when_the_clock_gives_time_back(monkeypatch):
+    limits, set_option = [], highspy.Highs.setOptionValue
+
+    def spy(highs, name, value):
+        limits.extend([value] if name == "time_limit" else [])
+        return set_option(highs, name, value)
+
+    monkeypatch.setattr(highspy.Highs, "setOptionValue", spy)
+    whole, clock = read_matrix_form(correlated_assignment(3, 25)).program, Clock(1e4)
+    turns = Turns(whole, clock, 0.0, lp_seconds=0.0)
+    turns.take_turn(0.0, None, True)
+    before, clock.limit = limits[-1], 1e6
+    turns.take_turn(0.0, None, True)
+    turns.close()
+    assert before <= 1e4 < limits[-1]
+
+
+@pytest.mark.parametrize(("block_solver", "are_used"), [("auto", False), ("glpk", True)])
+def test_highs_leaves_the_search_for_points_to_kernels(monkeypatch, block_solver, are_used):
+    tune(monkeypatch, whole_search, trial=math.inf, min_trial=math.inf, turn=100.0)
+    monkeypatch.setattr(
+        whole_search.WholeSearch, "_is_ready", lambda search: search._bounds.incumbent is not None
+    )
+    switches = set()
+    monkeypatch.setattr(Highs, "use_heuristics", lambda _, is_on: switches.add(is_on))
+    assert_solved(lot_sizing.build(lot_sizing.generate(6, 8)), block_solver=block_solver)
+    assert switches == {are_used}
 
 
 def test_turns_that_count_work_repeat(monkeypatch):
@@ -103,6 +134,9 @@ def test_costs_are_scaled_and_beside_a_huge_one_only_points_count(cost, bound):
     class Listener(Mailbox):
         def new_point(self):
             return None
+
+        def wants_heuristics(self):
+            return True
 
         def wants_end(self, spent):
             return False

@@ -88,7 +88,7 @@ class WholeSearch:
         while not turns.has_ended:
             is_news = bounds.incumbent is not sent and bounds.found_by != HIGHS
             self._improved = clock.elapsed if is_news else self._improved
-            turns.take_turn(seconds, bounds.incumbent if is_news else None)
+            turns.take_turn(seconds, bounds.incumbent if is_news else None, self._needs_points())
             sent = bounds.incumbent
             turns.deliver(bounds, clock)
             self._history.append((self.task.spent + seconds, turns.bound))
@@ -99,6 +99,12 @@ class WholeSearch:
             self.task.weight = self._odds() * sum(task.share for task in others)
             seconds = max(TUNING.turn, clock.elapsed / 20) * min(1.0, self._odds())
             yield seconds
+
+    def _needs_points(self) -> bool:
+        """Given our points, HiGHS ends a short proof in half the time without its heuristics."""
+        has_source = self._has_kernels and self._context.settings.heuristics
+        is_short = self.task.spent < TUNING.trial and not self._is_hopeless()
+        return not (has_source and is_short and self._bounds.incumbent is not None)
 
     def _odds(self) -> float:
         bounds, spent, bound = self._bounds, self.task.spent, self._turns.bound

@@ -112,6 +112,9 @@ class _Racer:
     def new_point(self) -> Vector | None:
         return self._points.pop() if self._points else None
 
+    def wants_heuristics(self) -> bool:
+        return True
+
     def wants_end(self, spent: float) -> bool:
         return False
 

@@ -33,6 +33,9 @@ class Partner(Protocol):
 
     def new_point(self) -> Vector | None: ...
 
+    def wants_heuristics(self) -> bool:
+        """Whether HiGHS should spend time on its own search for points."""
+
     def wants_end(self, spent: float) -> bool:
         """It may keep HiGHS waiting."""
 
@@ -64,8 +67,11 @@ def solve_mip(program: LinearProgram, clock: Clock, partner: Partner, rel_gap: f
 
     def watch(bound: float, spent: float) -> bool:
         tell_bound(bound)
-        return partner.wants_end(spent)
+        is_over = partner.wants_end(spent)
+        highs.use_heuristics(partner.wants_heuristics())
+        return is_over
 
+    highs.use_heuristics(partner.wants_heuristics())
     if (ending := highs.solve(watch=watch)) is Ending.infeasible:  # its presolve can be wrong
         highs.set_options({"presolve": "off"})
         highs.forget_basis()

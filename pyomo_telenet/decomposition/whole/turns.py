@@ -33,12 +33,15 @@ class Turns(Mailbox):
         self._thread = threading.Thread(target=self._solve, name="telenet-whole", daemon=True)
         self._may_run, self._has_paused = threading.Semaphore(0), threading.Semaphore(0)
         self._point: Vector | None = None
-        self._is_closed = self._is_in_first_lp = False
+        self._is_closed = self._is_in_first_lp = self._needs_points = False
         self._spent = self._turn_end = self._last = 0.0
 
-    def take_turn(self, seconds: float, incumbent: Vector | None) -> None:
-        before, self._point = self._spent, incumbent
+    def take_turn(self, seconds: float, incumbent: Vector | None, needs_points: bool) -> None:
+        before, self._needs_points = self._spent, needs_points
+        self._point = self._point if incumbent is None else incumbent
         self._turn_end = before + seconds
+        own = self._own_clock.wall  # the run's clock stands still while a kernel compiles
+        own.limit = own.elapsed + self._clock.wall.remaining
         if self._thread.ident is None:
             self._thread.start()
         self._may_run.release()
@@ -58,6 +61,9 @@ class Turns(Mailbox):
     def new_point(self) -> Vector | None:
         point, self._point = self._point, None
         return point
+
+    def wants_heuristics(self) -> bool:
+        return self._needs_points
 
     def wants_end(self, spent: float) -> bool:
         now = spent if self._clock.counts_work else time.perf_counter()
