@@ -68,13 +68,17 @@ def _with_cutoff(
     highs.set_cost(scale * program.cost)
     tolerance = scale * bounds.gap_tolerance / 2
     highs.set_options({**HIGHS_EXACT, "mip_abs_gap": tolerance})
-    highs.set_options({"objective_bound": scale * (cutoff - offset)})
-    scaled = watch and (lambda bound, spent: watch(bound / scale + offset, spent))
-    ending = highs.solve(watch=scaled)
+
+    def is_over(scaled_bound: float, spent: float) -> bool:
+        """HiGHS takes no cutoff for a MIP."""
+        bound = scaled_bound / scale + offset
+        return bool(watch and watch(bound, spent)) or cutoff <= bound < math.inf
+
+    ending = highs.solve(watch=is_over)
     if ending is Ending.infeasible and bounds.incumbent is None:  # this may end the run
         highs.set_options({"presolve": "off"})
         highs.forget_basis()
-        ending = highs.solve(watch=scaled)
+        ending = highs.solve(watch=is_over)
     point = highs.point if highs.has_point else None
     if ending is Ending.infeasible:
         return BlockSolution(point=point, bound=cutoff)

@@ -113,8 +113,7 @@ def _improve(program: LinearProgram, bounds: PlannerBounds, budget: Budget) -> V
             bounds.raise_bound(bound * (1 - 1e-7) / scale)
 
     gaps = {"mip_rel_gap": bounds.rel_gap / 2, "mip_abs_gap": 0.0}
-    options = {"objective_bound": TUNING.cutoff, **gaps, **_NO_HEURISTICS}
-    ending, point, bound = _solve(scaled, budget, options, note)
+    ending, point, bound = _solve(scaled, budget, {**gaps, **_NO_HEURISTICS}, note)
     if ending is Ending.infeasible:
         bounds.raise_bound(known)
     elif ending is Ending.optimal and bound > TUNING.cutoff / TUNING.max_drop:
