@@ -15,3 +15,14 @@ State = dict[str, Any]
 def sums(groups: Indices, values: Any, count: int) -> Vector:
     """Of the values in each of so many groups, at least."""
     return np.bincount(groups, values, count).astype(float, copy=False)
+
+
+def firsts(counts: Any) -> Indices:
+    """Where each of some runs of these lengths begins, and where the last one ends."""
+    return np.append(0, np.cumsum(counts)).astype(np.intp)
+
+
+def members(first: Indices, chosen: Indices) -> Indices:
+    """The places of the chosen runs, end to end."""
+    counts = first[chosen + 1] - first[chosen]
+    return np.repeat(first[chosen] - firsts(counts)[:-1], counts) + np.arange(counts.sum())
