@@ -32,6 +32,8 @@ from .plugins.files.models import read_model as read_model
 from .plugins.heuristic import HeuristicCall as HeuristicCall
 from .plugins.relaxed_point import RelaxedPoint as RelaxedPoint
 from .plugins.result import Result as Result
+from .plugins.scenarios.extensive import extensive_form as extensive_form
+from .plugins.scenarios.extensive import mark_scenario as mark_scenario
 from .plugins.solving import solve as solve
 from .plugins.structure import Structure as Structure
 from .plugins.structure import structure as structure

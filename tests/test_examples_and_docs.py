@@ -115,6 +115,7 @@ def test_the_files_that_the_contributors_guide_names_exist():
         ("planner.md", "is a valid plan"),
         ("network-files.md", "towns.xlsx has the network 'five_towns': 5 stations"),
         ("reports.md", "plan.xlsx is a valid plan"),
+        ("stochastic.md", "sow_wheat = 170, sow_corn = 80, sow_beets = 250"),
     ],
 )
 def test_the_commands_on_a_page(run_commands, page, expected):

@@ -20,6 +20,7 @@ SIZES_AND_RELAXED = {
     "lot_sizing": ((6, 4), ["machine"]),
     "unit_commitment": ((6, 5), ["load_met", "reserve"]),
     "two_stage": ((3, 8, 4), ["(ties)"]),
+    "capacity_expansion": ((2, 3, 6), ["nonanticipativity"]),
 }
 
 

@@ -23,10 +23,9 @@ def split(program: LinearProgram, parts: Sequence[Part]) -> list[LinearProgram]:
         return []
     stacked = program.matrix[np.concatenate([part.rows for part in parts])]
     position = np.zeros(program.column_count, dtype=stacked.indices.dtype)
-    for part in parts:
-        position[part.columns] = np.arange(len(part.columns))
     blocks, first_row = [], 0
     for rows, columns in parts:
+        position[columns] = np.arange(len(columns))
         starts = stacked.indptr[first_row : first_row + len(rows) + 1]
         entries = slice(starts[0], starts[-1])
         matrix = csr_array(

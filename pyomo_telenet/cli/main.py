@@ -92,8 +92,10 @@ def _parser() -> argparse.ArgumentParser:
     check.add_argument("plan", metavar="PLAN", help="a .json or .xlsx plan")
     check.add_argument("--report", metavar="FILE.html", help=_REPORT)
 
-    solve = command("solve", "Solve an MPS or LP model by Lagrangian decomposition.")
-    solve.add_argument("model", metavar="MODEL", help="a .mps or .lp file, which may be gzipped")
+    solve = command("solve", "Solve an MPS, LP or SMPS model by Lagrangian decomposition.")
+    solve.add_argument(
+        "model", metavar="MODEL", help="a .mps, .lp or .cor file, which may be gzipped"
+    )
     solve.add_argument("--branch", action="store_true", help="close the gap by branch and bound")
     solve.add_argument(
         "--race", action="store_true", help="let HiGHS solve the whole model too, on another core"
@@ -104,6 +106,7 @@ def _parser() -> argparse.ArgumentParser:
         ("--output", "RESULT.json", "write the result, with the point; also after Ctrl-C"),
         ("--report", "FILE.html", _REPORT),
         ("--method", "M", "the dual method (default: dilation)"),
+        ("--scenario-method", "M", "the bound of a stochastic program (default: auto)"),
         ("--time-limit", "S", "seconds, without reading the file or compiling (default: none)"),
         ("--rel-gap", "G", "stop at this gap, such as 0.01 for 1%%"),
         ("--seed", "N", "for the random choices (default: 0)"),

@@ -6,6 +6,7 @@ from argparse import Namespace
 from contextlib import redirect_stdout
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from pyomo_telenet import report
 from pyomo_telenet.cli.exits import Exit
@@ -13,9 +14,22 @@ from pyomo_telenet.cli.outputs import check_distinct, check_output, check_report
 from pyomo_telenet.common.errors import OptionError
 from pyomo_telenet.common.files import write_whole, writing
 from pyomo_telenet.common.stopping import StopReason, deferring_sigterm
+from pyomo_telenet.common.tables import printable
+from pyomo_telenet.plugins.files.smps.paths import companions
 from pyomo_telenet.plugins.options import Options
 
-_OPTIONS = "branch", "race", "method", "time_limit", "rel_gap", "seed", "workers", "checkpoint"
+_OPTIONS = (
+    "branch",
+    "race",
+    "method",
+    "scenario_method",
+    "time_limit",
+    "rel_gap",
+    "seed",
+    "workers",
+    "checkpoint",
+)
+_MAX_SHOWN = 20
 _ADVICE = "To choose, give --dec; --write-dec writes this choice as a file to edit."
 
 
@@ -29,6 +43,7 @@ def run(options: Namespace) -> Exit:
         )
         raise OptionError(flag) from None
     inputs = [path for path in (options.model, options.dec) if path is not None]
+    inputs += companions(options.model)
     check_distinct(options, "output", "write_dec", "report", "checkpoint")
     if Path(options.output or "").suffix.lower() in (".xlsx", ".csv", ".html", ".yaml", ".yml"):
         raise OptionError(f"{options.output}: a result is written as JSON. End its name in .json.")
@@ -62,6 +77,20 @@ def _solve(settings: Options, options: Namespace) -> Exit:
     print(f"Bound: {result.bound:.12g}")
     if result.gap is not None:
         print(f"Gap: {result.gap:.4%}")
+    _print_first_stage(result)
     if result.stop_reason is StopReason.interrupted:
         return Exit.interrupted
     return Exit.no_answer if result.objective is None else Exit.answer
+
+
+def _print_first_stage(result: Any) -> None:
+    if result.first_stage:
+        used = [
+            f"{each.index()} = {value:.8g}" for each, value in result.first_stage.items() if value
+        ]
+        more = [f"and {len(used) - _MAX_SHOWN} more"] * (len(used) > _MAX_SHOWN)
+        print(
+            printable(
+                f"First stage, but for zeros: {', '.join(used[:_MAX_SHOWN] + more) or 'none'}"
+            )
+        )

@@ -7,9 +7,11 @@ from pyomo.core.base.constraint import ConstraintData
 
 from pyomo_telenet.common.stopping import Clock
 from pyomo_telenet.decomposition.detection.proposals import Clues, RowFamily
+from pyomo_telenet.decomposition.detection.scenarios import ORIGIN, find_scenarios, scored
 from pyomo_telenet.decomposition.detection.scoring import TUNING, Scored, ranked
 from pyomo_telenet.plugins.matrix_form import MatrixForm, read_matrix_form
 from pyomo_telenet.plugins.naming import by_component, family_name
+from pyomo_telenet.plugins.scenarios.marks import marks_of
 
 TIME_SHARE = 0.2
 # Past so many entries, a model of binaries with no blocks is better off with every row relaxed.
@@ -21,7 +23,7 @@ class Candidate:
     """One way to split a model. `solve(model, **candidate.options)` uses it.
 
     Attributes:
-        origin: what suggested it: "Blocks", "families", "indices", "row classes",
+        origin: what suggested it: "scenarios", "Blocks", "families", "indices", "row classes",
             "linking variables" or "graph".
         description: what it relaxes, or what its blocks are.
         score: from 0 to 1. Below 0.1 it is never chosen.
@@ -82,7 +84,23 @@ def detect(model: Any) -> list[Candidate]:
 
 def _ranked_splits(form: MatrixForm, clock: Clock, *, is_hurried: bool = False) -> list[Scored]:
     is_empty = not (form.rows and form.variables)
-    return [] if is_empty else ranked(_clues(form), clock, is_hurried=is_hurried)
+    if is_empty:
+        return []
+    clues = _clues(form)
+    if (found := find_scenarios(clues)) is None:
+        return ranked(clues, clock, is_hurried=is_hurried)
+    first = scored(clues.program, found.proposal)
+    if is_hurried and not found.only_switches:
+        return [first]
+    others = ranked(clues, clock, is_hurried=is_hurried)
+    if found.only_switches and others and others[0].has_kernels:
+        return others
+    return [first, *(each for each in others if not _is_same(each, first))]
+
+
+def _is_same(one: Scored, other: Scored) -> bool:
+    is_alike = (one.block_count, one.copies) == (other.block_count, other.copies)
+    return is_alike and one.proposal.coupling.tobytes() == other.proposal.coupling.tobytes()
 
 
 class Choice(NamedTuple):
@@ -93,6 +111,14 @@ class Choice(NamedTuple):
 
 def choose(form: MatrixForm, clock: Clock) -> Choice:
     """The best way to split the model, and a note that says what it is."""
+    if marks := marks_of(form):
+        groups = [
+            [row for row in mark.rows() if row in form.row_number] for mark in marks.scenarios
+        ]
+        inside = {row for group in groups for row in group}
+        return Choice(
+            [row for row in form.rows if row not in inside], list(filter(None, groups)), None
+        )
     found = _ranked_splits(form, clock.allowance(TIME_SHARE * clock.limit), is_hurried=True)
     if found and found[0].score >= TUNING.useful_score:
         best = _candidate(form, found[0])
@@ -107,16 +133,16 @@ def choose(form: MatrixForm, clock: Clock) -> Choice:
     return Choice([], [], f"{note} No row is relaxed." if form.rows else None)
 
 
-def _candidate(form: MatrixForm, scored: Scored) -> Candidate:
-    proposal, rows = scored.proposal, form.rows
+def _candidate(form: MatrixForm, split: Scored) -> Candidate:
+    proposal, rows = split.proposal, form.rows
     return Candidate(
-        origin=scored.origin,
+        origin=split.origin,
         description=proposal.description,
-        score=scored.score,
+        score=split.score,
         coupling=[rows[i] for i in proposal.coupling.tolist()],
         blocks=[[rows[i] for i in group.tolist()] for group in proposal.groups] or None,
-        block_count=scored.block_count,
-        copies=scored.copies,
+        block_count=split.block_count,
+        copies=split.copies,
     )
 
 
@@ -129,9 +155,10 @@ def _note(best: Candidate) -> str:
     parts = [f"{_count(len(best.coupling), 'row')} ({relaxed})"] if best.coupling else []
     parts += [f"{_count(best.copies, 'tie')} of shared variables"] if best.copies else []
     how = "" if best.origin == "families" else f" The clue was {best.description}."
+    left = f"{best.block_count} blocks"
+    left = f"{len(best.blocks)} scenarios" if best.origin == ORIGIN and best.blocks else left
     return (
-        f"Nothing is tagged, so detection relaxed {' and '.join(parts)}. "
-        f"That leaves {best.block_count} blocks.{how}"
+        f"Nothing is tagged, so detection relaxed {' and '.join(parts)}. That leaves {left}.{how}"
     )
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from pyomo_telenet.common.errors import OptionError, near_match
 from pyomo_telenet.decomposition.heuristics.registry import HEURISTICS
+from pyomo_telenet.decomposition.scenarios import heuristics
 from pyomo_telenet.decomposition.state.settings import Settings
 from pyomo_telenet.dual.registry import configured
 from pyomo_telenet.plugins.coupling import SplitModel
@@ -32,6 +33,8 @@ def engine_settings(split: SplitModel, options: Options, seed: int) -> Settings:
         first_point=present_point(split.form),
         branch=options.branch,
         race=options.race,
+        scenario_method=options.scenario_method,
+        scenario_kernel=options.block_solver == "auto",
         squares=split.form.squares,
         max_evaluations=options.max_evaluations,
         rel_gap=options.rel_gap,
@@ -43,7 +46,7 @@ def engine_settings(split: SplitModel, options: Options, seed: int) -> Settings:
 
 def _disabled(split: SplitModel, chosen: bool | Sequence[str]) -> frozenset[str]:
     """Names choose those alone. With a minus before them, they choose all but those."""
-    known = [kind.name for kind in (*own_heuristics(split), *HEURISTICS)]
+    known = [kind.name for kind in (*own_heuristics(split), *HEURISTICS)] + list(heuristics.NAMES)
     names = [] if isinstance(chosen, bool) else chosen
     for name in (each.removeprefix("-") for each in names):
         if name not in known:

@@ -18,21 +18,20 @@ from pyomo_telenet.plugins.relaxation import Tie, relaxation_of
 from pyomo_telenet.plugins.result import Result
 
 
-def first_broken_row(form: MatrixForm, point: Vector, values: Mapping[Any, float]) -> str | None:
-    """Let Pyomo evaluate every row at the point, so that the check owes nothing to the matrix."""
+def first_broken_row(form: MatrixForm, point: Vector) -> str | None:
+    """Pyomo evaluates every row, so the check owes nothing to the matrix. Load the point first."""
     form = form.own
     point = point[: form.program.column_count]
     allowed = 1.001 * form.program.allowed_violation(point)
     evaluate = evaluated if form.has_deep else _value
-    with _values_for_a_moment(values):
-        for row, tolerance in zip(form.rows, allowed.tolist(), strict=True):
-            lower, expression, upper = bounded_expression(row)
-            body = evaluate(expression)
-            tolerance += 1e-15 * abs(body)
-            meets_lower = lower is None or body >= lower - tolerance
-            meets_upper = upper is None or body <= upper + tolerance
-            if not (meets_lower and meets_upper):
-                return str(row.name)
+    for row, tolerance in zip(form.rows, allowed.tolist(), strict=True):
+        lower, expression, upper = bounded_expression(row)
+        body = evaluate(expression)
+        tolerance += 1e-15 * abs(body)
+        meets_lower = lower is None or body >= lower - tolerance
+        meets_upper = upper is None or body <= upper + tolerance
+        if not (meets_lower and meets_upper):
+            return str(row.name)
     return None
 
 
@@ -75,7 +74,7 @@ def _value(expression: Any) -> float:
 
 
 @contextmanager
-def _values_for_a_moment(values: Mapping[Any, float]) -> Iterator[None]:
+def values_for_a_moment(values: Mapping[Any, float]) -> Iterator[None]:
     changes = [(variable, new) for variable, new in values.items() if variable.value != new]
     before = [(variable, variable.value, variable.stale) for variable, _ in changes]
     try:

@@ -13,6 +13,7 @@ from pyomo_telenet.plugins import parsing
 from pyomo_telenet.plugins.run_log import destinations
 from pyomo_telenet.workers.sites import MAX_WORKERS, WANTED, is_cluster
 
+SCENARIO_METHODS = ("auto", "benders", "lagrangian-cuts", "multipliers", "general")
 STARTS = ("auto", "zero", "lp", "last")
 
 _Path = str | os.PathLike[str]
@@ -105,6 +106,14 @@ class Keywords:
         "Look for feasible points. Names choose heuristics; -name drops one.",
     )
     branch: bool = _option(False, parsing.boolean, "Close the gap by branch and bound.")
+    scenario_method: str = _option(
+        "auto",
+        parsing.unchanged(
+            f"one of {', '.join(SCENARIO_METHODS)}",
+            lambda name: isinstance(name, str) and name in SCENARIO_METHODS,
+        ),
+        "For a stochastic program: auto, benders, lagrangian-cuts, multipliers or general.",
+    )
     race: bool = _option(
         False, parsing.boolean, "Let HiGHS solve the whole model too, in another process."
     )

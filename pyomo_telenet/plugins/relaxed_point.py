@@ -1,11 +1,12 @@
 """The blocks' own solution at some multipliers, and what the theory says about it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from pyomo_telenet.common.arrays import Vector
 from pyomo_telenet.common.program import LinearProgram
 from pyomo_telenet.decomposition.problem.implied_bounds import borrowed_bounds
 from pyomo_telenet.decomposition.relaxation.dual_function import Evaluation
@@ -17,19 +18,33 @@ from pyomo_telenet.plugins.values import variable_values
 class RelaxedPoint:
     """The last solution of the blocks. It satisfies their rows, but seldom the coupling rows.
 
-    Attributes:
-        objective: the model's objective there.
+    After a run on scenarios, the blocks are solved on first use, at the best multipliers.
     """
 
-    def __init__(self, split: SplitModel, evaluation: Evaluation, solved: LinearProgram) -> None:
+    def __init__(
+        self, split: SplitModel, evaluate: Callable[[], Evaluation], solved: LinearProgram
+    ) -> None:
         form, coupling = split.form, split.partition.coupling
-        point = evaluation.point if form.squares is None else form.squares.lifted(evaluation.point)
-        self.objective = form.sign * form.program.objective(point) + 0.0
-        self._split, self._evaluation, self._solved = split, evaluation, solved
-        constant = form.constants[coupling]
-        self._body = (form.program.matrix @ evaluation.point)[coupling] + constant
-        self._lower = form.program.row_lower[coupling] + constant
-        self._upper = form.program.row_upper[coupling] + constant
+        self._split, self._evaluate, self._solved = split, evaluate, solved
+        self._lower = form.program.row_lower[coupling] + form.constants[coupling]
+        self._upper = form.program.row_upper[coupling] + form.constants[coupling]
+
+    @cached_property
+    def _evaluation(self) -> Evaluation:
+        return self._evaluate()
+
+    @cached_property
+    def _body(self) -> Vector:
+        form = self._split.form
+        body = form.program.matrix @ self._evaluation.point + form.constants
+        return body[self._split.partition.coupling]
+
+    @cached_property
+    def objective(self) -> float:
+        """The model's objective there."""
+        form, point = self._split.form, self._evaluation.point
+        point = point if form.squares is None else form.squares.lifted(point)
+        return form.sign * form.program.objective(point) + 0.0
 
     @cached_property
     def is_exact(self) -> bool:

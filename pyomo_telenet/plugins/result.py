@@ -1,7 +1,7 @@
 """The result of `solve`, in the model's own sense."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,9 +12,11 @@ from pyomo_telenet.common.tables import Table, html_summary
 from pyomo_telenet.decomposition.heuristics.registry import HEURISTICS
 from pyomo_telenet.decomposition.problem.partition import Partition
 from pyomo_telenet.decomposition.relaxation.primal_recovery import PrimalRecovery
+from pyomo_telenet.decomposition.scenarios.heuristics import WITH_HIGHS
 from pyomo_telenet.decomposition.state.progress import DECOMPOSITION, Progress, Status, relative_gap
 from pyomo_telenet.plugins.matrix_form import MatrixForm
 from pyomo_telenet.plugins.relaxed_point import RelaxedPoint
+from pyomo_telenet.plugins.scenarios.decisions import ScenarioCost
 from pyomo_telenet.plugins.structure import Structure
 from pyomo_telenet.plugins.values import variable_values
 
@@ -43,6 +45,8 @@ class Result:
         bound_by: whose the bound is: "decomposition", or "HiGHS" on the whole model or a core.
         found_by: the heuristic that found the point, "HiGHS" for the whole model, or None.
         tried: the heuristics that had a turn, whether or not they found a point.
+        first_stage: of a stochastic program, variable -> its value; else empty, as with no point.
+        scenarios: of the same, each one's `name`, `probability` and `cost` at the best point.
 
     Example:
         >>> import pyomo.environ as pyo
@@ -75,6 +79,8 @@ class Result:
     bound_by: str = DECOMPOSITION
     found_by: str | None = None
     tried: tuple[str, ...] = ()
+    first_stage: Mapping[Any, float] = field(default_factory=ComponentMap)
+    scenarios: tuple[ScenarioCost, ...] = ()
     _name: str
     _form: MatrixForm
     _partition: Partition
@@ -87,10 +93,11 @@ class Result:
         Once the dual has converged it satisfies every row, and its objective is the dual value.
         It is worked out on first use. Where that LP is too large, which also leaves the run
         `stalled`, it is a running mean of the block solutions. It is empty if there were none.
+        A run on scenarios keeps none, and gives its best point.
         """
         combination = None if self._view is None else self._view.estimate()
         if combination is None or self.status in (Status.infeasible, Status.unbounded):
-            return ComponentMap()
+            return self.values if self.scenarios else ComponentMap()
         return variable_values(self._form, combination.point)
 
     @property
@@ -106,6 +113,7 @@ class Result:
             return f"The proof is {whose}."
         if self.found_by is not None:
             is_helped = any(each.solves_mips for each in HEURISTICS if each.name == self.found_by)
+            is_helped |= self.found_by in WITH_HIGHS
             helper = ", with HiGHS on small parts of the model" if is_helped else ""
             return f"The bound is {whose}. The point was found by: {self.found_by}{helper}."
         tried = f"Tried: {', '.join(self.tried)}." if self.tried else "No heuristic had a turn."

@@ -1,6 +1,7 @@
 """`solve`: read a model, run the engine, and bring the results back to the model's own terms."""
 
 import logging
+import math
 from collections.abc import Callable
 from contextlib import ExitStack, closing
 from dataclasses import replace
@@ -16,7 +17,7 @@ from pyomo_telenet.common.errors import OptionError
 from pyomo_telenet.common.stopping import Clock, StopReason, deferring_sigterm
 from pyomo_telenet.common.work_clock import WorkClock
 from pyomo_telenet.decomposition.driver.outcome import Outcome
-from pyomo_telenet.decomposition.driver.run import decompose
+from pyomo_telenet.decomposition.driver.run import decompose, evaluate_once
 from pyomo_telenet.decomposition.problem.preparation import Decomposition, prepare
 from pyomo_telenet.decomposition.state.progress import HIGHS, Progress, Status
 from pyomo_telenet.decomposition.whole.race import Race
@@ -25,7 +26,12 @@ from pyomo_telenet.plugins.coupling import ADVICE, SplitModel, split_model
 from pyomo_telenet.plugins.engine_settings import engine_settings
 from pyomo_telenet.plugins.heuristic import own_heuristics
 from pyomo_telenet.plugins.iteration_table import IterationTable
-from pyomo_telenet.plugins.loading import first_broken_row, has_multipliers, load
+from pyomo_telenet.plugins.loading import (
+    first_broken_row,
+    has_multipliers,
+    load,
+    values_for_a_moment,
+)
 from pyomo_telenet.plugins.matrix_form import MatrixForm, read_matrix_form
 from pyomo_telenet.plugins.multipliers import Multipliers, remember
 from pyomo_telenet.plugins.options import Keywords, Options
@@ -36,6 +42,8 @@ from pyomo_telenet.plugins.relaxed_point import RelaxedPoint
 from pyomo_telenet.plugins.result import Result, in_model_sense
 from pyomo_telenet.plugins.resuming import claim, saved_or_detected
 from pyomo_telenet.plugins.run_log import RunLog, open_log
+from pyomo_telenet.plugins.scenarios.decisions import decisions
+from pyomo_telenet.plugins.scenarios.view import ScenarioView, scenario_view
 from pyomo_telenet.plugins.structure import Structure, summarize
 from pyomo_telenet.plugins.suffixes import load_suffixes, report_unused_suffixes
 from pyomo_telenet.plugins.values import variable_values
@@ -142,10 +150,12 @@ def _solve(
 ) -> Result:
     form, choice = split.form, options.block_solver
     settings = engine_settings(split, options, checkpoint.fresh_seed(options.seed))
+    view = scenario_view(split, options)
     # A user's function is asked about every block: it may know more than the matrix shows.
-    uses_kernels, merges_identical = choice == "auto", not callable(choice)
+    uses_kernels, merges_identical = choice == "auto" and not view.searched, not callable(choice)
     decomposition = prepare(form.program, split.partition, uses_kernels, merges_identical, clock)
-    structure = summarize(split, decomposition, choice if isinstance(choice, str) else "function")
+    solver = view.solver or (choice if isinstance(choice, str) else "function")
+    structure = summarize(split, decomposition, solver)
     if on_split is not None:
         on_split(split)
     table = IterationTable(structure, advice, options.branch, log.write) if log.is_wanted else None
@@ -164,7 +174,7 @@ def _solve(
     with clock.wall.catching_ctrl_c():
         own = own_heuristics(split)
         outcome = decompose(
-            decomposition, solvers, settings, clock, observer, checkpoint, own, race
+            decomposition, solvers, settings, clock, observer, checkpoint, own, race, view.searched
         )
         if choice == "highs" and split.partition.block_count == 1 and not structure.coupling:
             found_by = HIGHS if outcome.found_by == "blocks" else outcome.found_by
@@ -172,7 +182,7 @@ def _solve(
         if _is_within(options.abs_gap, outcome):
             outcome = replace(outcome, status=Status.optimal, stop_reason=StopReason.converged)
         with PauseGC():
-            result = _result(split, decomposition, outcome, structure, clock)
+            result = _result(split, decomposition, outcome, structure, clock, view)
             if options.load_solutions:
                 load(split.model, result)
                 load_suffixes(split.model, result)
@@ -193,16 +203,27 @@ def _result(
     outcome: Outcome,
     structure: Structure,
     clock: Clock,
+    view: ScenarioView,
 ) -> Result:
     form = split.form
     values = ComponentMap() if outcome.point is None else variable_values(form, outcome.point)
-    if outcome.point is not None and (row := first_broken_row(form, outcome.point, values)):
+    with values_for_a_moment(values):
+        row = None if outcome.point is None else first_broken_row(form, outcome.point)
+        first_stage, scenarios = decisions(
+            split, view.found, None if row else outcome.point, values
+        )
+    if row:
         logger.warning("The best point is dropped: evaluated by Pyomo, it breaks the row %r.", row)
         outcome = replace(outcome, status=Status.no_solution, objective=None)
         values = ComponentMap()
     if values and (relaxation := relaxation_of(split.model)):
         values.update((copy, values.get(own, own.value)) for copy, own in relaxation.copies)
-    last = outcome.recovery.last
+    last, relaxed = outcome.recovery.last, None
+    if last is not None:
+        relaxed = RelaxedPoint(split, lambda: last, decomposition.program)
+    elif view.searched and values and math.isfinite(outcome.dual_value):
+        late = partial(evaluate_once, decomposition, outcome.multipliers)
+        relaxed = RelaxedPoint(split, late, decomposition.program)
     return Result(
         status=outcome.status,
         stop_reason=outcome.stop_reason,
@@ -219,7 +240,9 @@ def _result(
         history=[in_model_sense(progress, form.sign) for progress in outcome.history],
         seconds=clock.wall.elapsed,
         structure=structure,
-        relaxed=None if last is None else RelaxedPoint(split, last, decomposition.program),
+        relaxed=relaxed,
+        first_stage=first_stage,
+        scenarios=scenarios,
         block_seconds=outcome.block_seconds.tolist(),
         _name=split.model.local_name,
         _form=form,

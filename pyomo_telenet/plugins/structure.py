@@ -13,7 +13,9 @@ from pyomo_telenet.decomposition.problem.preparation import Decomposition, prepa
 from pyomo_telenet.plugins.coupling import SplitModel, split_model
 from pyomo_telenet.plugins.matrix_form import read_matrix_form
 from pyomo_telenet.plugins.naming import by_component, family_name
+from pyomo_telenet.plugins.options import Options
 from pyomo_telenet.plugins.quadratic import with_tangents
+from pyomo_telenet.plugins.scenarios.view import scenario_view
 
 
 class Family(NamedTuple):
@@ -106,9 +108,10 @@ def structure(model: Any, coupling: Any = None, blocks: Any = None) -> Structure
         >>> found.block_count, found.coupling
         (2, {'cover': 1})
     """
-    return summarize(
-        split_model(model, coupling, blocks, form=with_tangents(read_matrix_form(model)))
-    )
+    split = split_model(model, coupling, blocks, form=with_tangents(read_matrix_form(model)))
+    view = scenario_view(split, Options())
+    decomposition = prepare(split.form.program, split.partition, not view.searched)
+    return summarize(split, decomposition, view.solver or "auto")
 
 
 def summarize(
@@ -167,4 +170,6 @@ def _family_names(split: SplitModel, labels: Any) -> list[str]:
         if id(var) not in by_id:
             by_id[id(var)] = family_name(var)
         found[block][by_id.get(id(variable)) or by_id[id(var)]] = None
-    return [", ".join(list(names)[:4]) + (", ..." if len(names) > 4 else "") for names in found]
+    first_order: dict[frozenset[str], list[str]] = {}
+    ordered = (first_order.setdefault(frozenset(names), list(names)) for names in found)
+    return [", ".join(names[:4]) + (", ..." if len(names) > 4 else "") for names in ordered]

@@ -86,6 +86,24 @@ def block_times(result: Result, count: int = MAX_BARS) -> Figure:
     return _bars(names, seconds[slowest].tolist(), shares, title)
 
 
+def scenario_costs(result: Result) -> Figure:
+    """A bar for each of a few scenarios; of many, how their costs are spread."""
+    names, odds, costs = zip(*result.scenarios, strict=True)
+    title = "Term in the objective" if odds[0] is None else "The scenario's objective"
+    if len(costs) <= MAX_BARS:
+        return _bars(
+            [label(str(name)) for name in names], costs, [f"{c:,.6g}" for c in costs], title
+        )
+    figure, axes = new_plot(3.0)
+    reach = max(1e-6, 1e-9 * abs(costs[0]))  # equal costs still need a range
+    ends = min(costs) - reach, max(costs) + reach
+    weights = None if odds[0] is None else odds
+    axes.hist(costs, MAX_BARS, range=ends, weights=weights, color=BLUE, edgecolor="white")
+    axes.set(xlabel=title, ylabel="Scenarios" if weights is None else "Probability")
+    axes.ticklabel_format(axis="x", useOffset=False)
+    return figure
+
+
 def convergence(run: Result | Plan) -> Figure:
     """Plot the incumbent and the proven bound over time.
 

@@ -16,13 +16,14 @@ from pyomo_telenet.common.version import VERSION
 from pyomo_telenet.network.graph.layout import Layout
 from pyomo_telenet.network.plan.records import Plan
 from pyomo_telenet.network.plan.summary import CABLE, FIBRES, front_uses, modules_by_end, purchases
+from pyomo_telenet.plugins.files.models import ROW_NAMES
 from pyomo_telenet.plugins.result import Result
 from pyomo_telenet.report import charts, maps
 from pyomo_telenet.report.drawing import expect, inline_svg
 from pyomo_telenet.report.matrix import matrix_structure
 from pyomo_telenet.report.places import has_map
 
-MAX_FRONTS_A_MAP = 80
+MAX_FRONTS_A_MAP, MAX_ROWS = 80, 500
 
 
 def write_report(subject: Plan | Result, path: FilePath, network: nx.Graph | None = None) -> None:
@@ -106,5 +107,11 @@ def _result_facts(result: Result) -> dict[str, Any]:
         "is_minimum": result._form.sign > 0,
         "credits": result._credits,
         "has_bound": abs(result.bound) < float("inf"),
-        "plots": _drawn(result, *plots),
+        "first_stage": [
+            (each.index() if hasattr(each.model(), ROW_NAMES) else each.name, value)
+            for each, value in result.first_stage.items()
+            if value
+        ],
+        "max_rows": MAX_ROWS,
+        "plots": _drawn(result, *plots, *[charts.scenario_costs] * bool(result.scenarios)),
     }

@@ -59,6 +59,7 @@ class Scored(NamedTuple):
     block_count: int
     copies: int
     may_beat_lp: bool
+    has_kernels: bool = False
 
 
 def ranked(clues: Clues, clock: Clock, *, is_hurried: bool = False) -> list[Scored]:
@@ -144,7 +145,13 @@ class _Scorer:
             proposal = gathered(self._clues, proposal)
             partition = split_program(self._program, proposal.coupling, proposal.groups).partition
         scored = Scored(
-            detector.name, proposal, score, partition.block_count, copies, any(strengths)
+            detector.name,
+            proposal,
+            score,
+            partition.block_count,
+            copies,
+            any(strengths),
+            all(kernels),
         )
         self.found.append(scored)
         if all(kernels) and score >= TUNING.good * (1.0 if program.integer.any() else WEAK):

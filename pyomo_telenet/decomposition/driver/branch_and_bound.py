@@ -60,7 +60,9 @@ class BranchAndBound:
         self._reason = StopReason.stalled
         self._proof = Task(1.0, self._prove())
         self._tasks = [self._proof]
-        self._whole = WholeSearch(self._top, self._roots, self._tasks)
+        self._whole = WholeSearch(
+            context, self._top.subproblem.decomposition, self._roots, self._tasks
+        )
         core = CoreSearch(self._top, self._roots, self._proof, self._whole)
         self._tasks += [core.task, self._whole.task]
         if context.settings.heuristics and not core.is_one_block:

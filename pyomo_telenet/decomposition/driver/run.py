@@ -9,6 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from pyomo_telenet.blocks.remote.placement import Solvers
+from pyomo_telenet.blocks.solvers.chain import solver_line
+from pyomo_telenet.common.arrays import Vector
 from pyomo_telenet.common.checkpoint import Checkpoint
 from pyomo_telenet.common.highs_thread import highs_thread
 from pyomo_telenet.common.lattice import is_refuted_by_divisibility
@@ -18,13 +20,15 @@ from pyomo_telenet.common.threads import one_blas_thread
 from pyomo_telenet.decomposition.driver.branch_and_bound import BranchAndBound
 from pyomo_telenet.decomposition.driver.outcome import Outcome
 from pyomo_telenet.decomposition.driver.primal_search import PrimalSearch
+from pyomo_telenet.decomposition.driver.scenario_search import ScenarioSearch
 from pyomo_telenet.decomposition.heuristics.heuristic import Heuristic, Timing, Workspace
 from pyomo_telenet.decomposition.problem.preparation import Decomposition
 from pyomo_telenet.decomposition.relaxation.ascent import Ascent
-from pyomo_telenet.decomposition.relaxation.dual_function import DualFunction
+from pyomo_telenet.decomposition.relaxation.dual_function import DualFunction, Evaluation
 from pyomo_telenet.decomposition.relaxation.evaluator import Evaluator
 from pyomo_telenet.decomposition.relaxation.primal_recovery import PrimalRecovery
 from pyomo_telenet.decomposition.relaxation.starting import Beginning, begin
+from pyomo_telenet.decomposition.scenarios.restating import Restatement
 from pyomo_telenet.decomposition.state.context import Context
 from pyomo_telenet.decomposition.state.global_bounds import GlobalBounds, Observer
 from pyomo_telenet.decomposition.state.progress import HIGHS, Progress, Status
@@ -33,6 +37,7 @@ from pyomo_telenet.decomposition.whole.race import Race
 
 logger = logging.getLogger(__name__)
 
+MAX_FOLLOWED_ENTRIES = 5000  # after more scenarios, the dual method would be slow to add anything
 _WITHOUT_MEANS = StopReason.converged, StopReason.stalled  # if the gap is still open
 
 
@@ -45,6 +50,7 @@ def decompose(
     checkpoint: Checkpoint | None = None,
     own_heuristics: Sequence[type[Heuristic]] = (),
     race: Race | None = None,
+    scenarios: Restatement | None = None,
 ) -> Outcome:
     """Bound a program from below by relaxing its coupling rows, and look for feasible points.
 
@@ -67,7 +73,7 @@ def decompose(
             if "best" in checkpoint.parts:
                 bounds.restore(checkpoint.parts["best"])
             with checkpoint.saving(lambda: {"best": bounds.state()}, clock.wall):
-                reason = _round(workspace, own_heuristics, checkpoint)
+                reason = _round(workspace, own_heuristics, checkpoint, scenarios)
                 while finer := _with_more_tangents(workspace, reason):
                     workspace = _workspace(finer, context)
                     reason = _round(workspace, own_heuristics, checkpoint)
@@ -81,8 +87,21 @@ def decompose(
         reason = StopReason.interrupted
     function, recovery = workspace.function, workspace.recovery
     recovery.master.release()
-    outcome = Outcome.of(context, reason, function.blocks.seconds(), recovery)
+    outcome = Outcome.of(
+        context, reason, function.blocks.seconds() + context.scenario_seconds, recovery
+    )
     return _unbounded(outcome, decomposition, context) if reason == "unbounded" else outcome
+
+
+def evaluate_once(decomposition: Decomposition, multipliers: Vector) -> Evaluation:
+    """The dual function, outside any run."""
+    clock, settings = Clock(), Settings()
+    bounds = GlobalBounds(decomposition, settings, clock)
+    context = Context(Solvers(solver_line("auto", {}, clock)), bounds, settings, clock)
+    function = DualFunction(decomposition, context)
+    with closing(function.blocks), highs_thread():
+        found = function.evaluate(multipliers, context.node_time)
+    return replace(found, is_final=found.is_final and found.ray is None)
 
 
 def _workspace(decomposition: Decomposition, context: Context) -> Workspace:
@@ -106,17 +125,23 @@ def _with_more_tangents(workspace: Workspace, reason: StopReason) -> Decompositi
 
 
 def _round(
-    workspace: Workspace, own_heuristics: Sequence[type[Heuristic]], checkpoint: Checkpoint
+    workspace: Workspace,
+    own_heuristics: Sequence[type[Heuristic]],
+    checkpoint: Checkpoint,
+    scenarios: Restatement | None = None,
 ) -> StopReason:
     with closing(workspace.function.blocks), closing(workspace.context):
         try:
-            return _run(workspace, own_heuristics, checkpoint)
+            return _run(workspace, own_heuristics, checkpoint, scenarios)
         except Stop as stop:
             return stop.reason
 
 
 def _run(
-    workspace: Workspace, own_heuristics: Sequence[type[Heuristic]], checkpoint: Checkpoint
+    workspace: Workspace,
+    own_heuristics: Sequence[type[Heuristic]],
+    checkpoint: Checkpoint,
+    scenarios: Restatement | None,
 ) -> StopReason:
     context, decomposition = workspace.context, workspace.function.decomposition
     bounds, settings = context.bounds, context.settings
@@ -124,10 +149,17 @@ def _run(
         return StopReason.infeasible
     if is_refuted_by_divisibility(decomposition.program):
         return StopReason.infeasible
-    context.solvers.expect(decomposition.blocks.matches.count(None))
-    search, has_saved_point = PrimalSearch(workspace, own_heuristics), bounds.incumbent is not None
+    has_saved_point = bounds.incumbent is not None
     if settings.first_point is not None and (settings.heuristics or settings.branch):
         bounds.offer(settings.first_point, "start")
+    if scenarios is not None and context.clock.remaining and "dual" not in checkpoint.parts:
+        ScenarioSearch(scenarios, decomposition, context).run(checkpoint)
+        is_large = decomposition.original.matrix.nnz > MAX_FOLLOWED_ENTRIES
+        if is_large and not settings.branch and math.isfinite(bounds.dual_value):
+            return StopReason.stalled
+        bounds.say("The dual method goes on from there, on the blocks.")
+    context.solvers.expect(decomposition.blocks.matches.count(None))
+    search = PrimalSearch(workspace, own_heuristics)
     if not has_saved_point:
         search.before_the_dual(Timing.START, None)
     is_resumed = bounds.dual_value > -math.inf

@@ -8,9 +8,10 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from pyomo_telenet.decomposition.problem.preparation import Decomposition
+from pyomo_telenet.decomposition.state.context import Context
 from pyomo_telenet.decomposition.state.progress import HIGHS
 from pyomo_telenet.decomposition.state.scheduler import Task
-from pyomo_telenet.decomposition.tree.processing import NodeProcessor
 from pyomo_telenet.decomposition.tree.roots import Root
 from pyomo_telenet.decomposition.whole.turns import Turns
 
@@ -47,8 +48,9 @@ class WholeSearch:
     The first of `tasks` is the proof. `roots` is empty until that has solved the dual.
     """
 
-    def __init__(self, top: NodeProcessor, roots: list[Root], tasks: list[Task]) -> None:
-        context, decomposition = top.context, top.subproblem.decomposition
+    def __init__(
+        self, context: Context, decomposition: Decomposition, roots: list[Root], tasks: list[Task]
+    ) -> None:
         self._context, self._bounds, self._tasks = context, context.bounds, tasks
         program = self._program = decomposition.original
         self._is_split = decomposition.partition.block_count > 1

@@ -5,6 +5,7 @@ from typing import NamedTuple, Protocol
 
 from pyomo_telenet.blocks.block_set import TimeAllowance
 from pyomo_telenet.blocks.remote.placement import Solvers
+from pyomo_telenet.common.arrays import Vector
 from pyomo_telenet.common.stopping import Clock, Stop, StopReason
 from pyomo_telenet.decomposition.state.global_bounds import GlobalBounds
 from pyomo_telenet.decomposition.state.settings import Settings
@@ -40,6 +41,7 @@ class Context:
         self.node_time = self.root_time._replace(seconds=given or TUNING.at_a_node)
         self.open_subproblems: set[Closable] = set()
         self.lp_seconds = 0.0  # for the LP relaxation: infinite if it is out of reach; 0 if unknown
+        self.scenario_seconds: Vector | float = 0.0  # by block
         self.has_warned = False  # of a failing block solver; once is enough for all subproblems
 
     def close(self) -> None:
@@ -55,6 +57,11 @@ class Context:
 
     def count(self, calls: int) -> None:
         self.bounds.evaluations += calls * self.settings.branch
+
+    def check_calls(self) -> None:
+        """Raise `Stop` if the oracle calls are used up, whether or not the run branches."""
+        if self.bounds.evaluations >= (self.settings.max_evaluations or math.inf):
+            raise Stop(StopReason.evaluation_limit)
 
     def check_limits(self) -> None:
         """Raise `Stop` if the time or the oracle calls are used up."""

@@ -22,6 +22,8 @@ class Settings:
     first_point: Vector | None = None  # tried before anything else
     branch: bool = False
     race: bool = False
+    scenario_method: str = "auto"
+    scenario_kernel: bool = True  # the compiled simplex gets the scenarios that fit it
     max_evaluations: int | None = None
     rel_gap: float = 1e-6
     target_bound: float | None = None

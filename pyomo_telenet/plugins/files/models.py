@@ -1,4 +1,4 @@
-"""`read_model`: an MPS or LP file, and perhaps its .dec file, as a Pyomo model."""
+"""`read_model`: an MPS, LP or SMPS file, and perhaps its .dec file, as a Pyomo model."""
 
 import math
 from pathlib import Path
@@ -16,21 +16,26 @@ from pyomo_telenet.decomposition.problem.partition import partition
 from pyomo_telenet.plugins.files.dec import MASTER, Dec, parse_dec
 from pyomo_telenet.plugins.files.parsing.builder import NamedProgram
 from pyomo_telenet.plugins.files.programs import read_program
+from pyomo_telenet.plugins.files.smps.modelling import add_scenarios
+from pyomo_telenet.plugins.files.smps.paths import is_core
+from pyomo_telenet.plugins.files.smps.reader import read_smps
 from pyomo_telenet.plugins.files.text import read_text
 
 ROW_NAMES = "_has_file_names"  # an attribute of a model whose indices are a file's own names
 
 
 def read_model(path: FilePath, dec: FilePath | None = None) -> pyo.ConcreteModel:
-    """Read a linear model from a .mps or .lp file, which may be gzipped.
+    """Read a linear model from a .mps, .lp or .cor file, which may be gzipped.
 
     Args:
-        path: the file. The ending of its name tells the format.
+        path: the file. The ending of its name tells the format. The .cor file of a stochastic
+            program in SMPS needs its .tim and .sto files beside it.
         dec: a file in GCG's .dec format, which says which rows make each block.
 
     Returns:
         A ConcreteModel with the Var `x` and the Constraint `row`, indexed by the file's names, and
         an `objective`. A `dec` file sets its Suffixes `block_number` and `coupling`.
+        From SMPS it is the extensive form, whose later stages have names such as "y@SCEN1".
 
     Raises:
         ModelError: a file cannot be read, is cut off, or is not linear.
@@ -44,13 +49,16 @@ def read_model(path: FilePath, dec: FilePath | None = None) -> pyo.ConcreteModel
         >>> list(model.x), list(model.row)
         (['a', 'b'], ['cover'])
     """
-    named = read_program(path)
+    extensive = read_smps(path) if is_core(path) else None
+    named = read_program(path) if extensive is None else extensive.named
     blocks = None
     if dec is not None:
         listed = parse_dec(read_text(dec), dec, named.row_names, named.column_names)
         blocks = _row_blocks(named.program, listed)
     with PauseGC():
         model = _build(named, Path(path).name)
+        if extensive is not None:
+            add_scenarios(model, extensive)
         if blocks is not None:
             model.block_number = pyo.Suffix(direction=pyo.Suffix.LOCAL)
             model.coupling = pyo.Suffix(direction=pyo.Suffix.LOCAL)

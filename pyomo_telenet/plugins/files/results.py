@@ -30,4 +30,9 @@ def result_text(result: Result, model: Any) -> str:
         "variables": {names[id(variable)]: value for variable, value in result.values.items()},
         "multipliers": {row.index(): y for row, y in multipliers.items()},
     }
+    if result.scenarios:
+        content["first_stage"] = {
+            names[id(each)]: value for each, value in result.first_stage.items()
+        }
+        content["scenarios"] = [scenario._asdict() for scenario in result.scenarios]
     return json.dumps(content, indent=1, ensure_ascii=False) + "\n"

@@ -73,6 +73,9 @@ class RowsReader:
 
     def finish(self) -> None:
         right_sides, ranges = self._values["RHS"], self._values["RANGES"]
+        free = [name for name, number in self.numbers.items() if number < 0]
+        self._builder.free_rows = sorted(free, key=lambda name: name != self._objective)
+        self._builder.right_sides, self._builder.set_names = right_sides, self._sets.names
         if (objective := self._objective) is not None:
             if self.numbers.get(objective) != OBJECTIVE:
                 cause = f"the objective {objective!r:.80} is no N row"

@@ -8,10 +8,10 @@ class FirstSets:
 
     def __init__(self, ambiguities: Ambiguities) -> None:
         self._ambiguities = ambiguities
-        self._names: dict[str, str] = {}
+        self.names: dict[str, str] = {}
 
     def includes(self, section: str, name: str, line: int) -> bool:
-        first = self._names.setdefault(section, name)
+        first = self.names.setdefault(section, name)
         if name != first:
             reading = (
                 f"only the first {section} set, {first!r:.80}, is read, and {name!r:.80} is left "

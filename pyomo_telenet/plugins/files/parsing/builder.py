@@ -37,6 +37,10 @@ class ProgramBuilder:
         self.row_names: list[str] = []
         self.row_lower: list[float] = []
         self.row_upper: list[float] = []
+        # Of an MPS file, for the files of SMPS that refer to it.
+        self.free_rows: list[str] = []  # the objective comes first
+        self.right_sides: dict[str, float] = {}
+        self.set_names: dict[str, str] = {}  # by section
         self.entry_rows, self.entry_columns = array("i"), array("i")
         self.entry_values = array("d")
 

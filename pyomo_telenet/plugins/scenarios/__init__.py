@@ -1,0 +1,1 @@
+"""Stochastic programs in Pyomo: building one, seeing its scenarios, and their results."""
