@@ -46,7 +46,7 @@ def ours(build, arguments, limit, rel_gap=REL_GAP, **options):
     logging.getLogger("pyomo_telenet").setLevel(logging.ERROR)
     model = build(*arguments)
     result = tn.solve(model, **{"branch": True, **options}, time_limit=limit, rel_gap=rel_gap)
-    megabytes = _peak()
+    megabytes = peak_megabytes()
     if result.objective is not None:
         assert_feasible(model)
     marks = "B" * (result.bound_by == "HiGHS") + "P" * (result.found_by in ("HiGHS", "core"))
@@ -62,14 +62,14 @@ def highs(build, arguments, limit, rel_gap=REL_GAP):
     ends = [math.nan if end is None else end for end in (problem.lower_bound, problem.upper_bound)]
     bound, objective = ends if problem.sense == pyo.minimize else ends[::-1]
     found = objective if math.isfinite(objective) else None
-    return Run(found, bound, time.perf_counter() - started, _peak(), rel_gap=rel_gap)
+    return Run(found, bound, time.perf_counter() - started, peak_megabytes(), rel_gap=rel_gap)
 
 
-def side_by_side(jobs):
+def side_by_side(jobs, peer=highs):
     """For each job, the arguments of `highs`, both runs in order. Two processes run at a time."""
     context = multiprocessing.get_context("spawn")
     with ProcessPoolExecutor(2, context, max_tasks_per_child=1) as pool:
-        pairs = [[pool.submit(solver, *job) for solver in (ours, highs)] for job in jobs]
+        pairs = [[pool.submit(solver, *job) for solver in (ours, peer)] for job in jobs]
         for pair in pairs:
             yield tuple(future.result() for future in pair)
 
@@ -85,5 +85,5 @@ def verdict(own, peer):
     return f"{peer.gap / own.gap:.2g} in gap"
 
 
-def _peak():
+def peak_megabytes():
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024

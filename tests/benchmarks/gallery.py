@@ -14,6 +14,7 @@ SIZES = {
     "lot_sizing": [(10, 10), (100, 20)],
     "unit_commitment": [(10, 12), (100, 24)],
     "two_stage": [(5, 15, 10), (10, 30, 200)],
+    "capacity_expansion": [(2, 3, 10), (3, 5, 200)],
 }
 
 
