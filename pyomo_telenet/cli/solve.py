@@ -89,8 +89,4 @@ def _print_first_stage(result: Any) -> None:
             f"{each.index()} = {value:.8g}" for each, value in result.first_stage.items() if value
         ]
         more = [f"and {len(used) - _MAX_SHOWN} more"] * (len(used) > _MAX_SHOWN)
-        print(
-            printable(
-                f"First stage, but for zeros: {', '.join(used[:_MAX_SHOWN] + more) or 'none'}"
-            )
-        )
+        print(printable(f"First stage (nonzero): {', '.join(used[:_MAX_SHOWN] + more) or 'none'}"))

@@ -23,6 +23,7 @@ logger = logging.getLogger(__name__)
 
 # That rule of the presolve takes time quadratic in a row's length, and ignores the time limit.
 LONG_ROW, PARALLEL_COLUMNS_RULE = 5000, 1 << 13
+WIDE_INTEGER = 1e6  # it may narrow such a range step by step, and not look at the clock
 SMALL_ENTRIES = 100_000
 MIN_EXTENSION = 0.05  # seconds
 HEURISTICS = "feasibility_jump", "rins", "rens", "root_reduced_cost"
@@ -63,8 +64,10 @@ class Highs:
         self.set_options({"small_matrix_value": 1e-12})
         self._is_mip = not relax and bool(program.integer.any())
         matrix = program.matrix
-        self._has_long_row = program.row_lengths.max(initial=0) > LONG_ROW
-        if self._has_long_row:
+        has_long_row = program.row_lengths.max(initial=0) > LONG_ROW
+        widths = (program.upper - program.lower)[program.integer & self._is_mip]
+        self._may_not_stop = has_long_row or (widths > WIDE_INTEGER).any()
+        if has_long_row:
             self.set_options({"presolve_rule_off": PARALLEL_COLUMNS_RULE})
         status = self._highs.passModel(
             program.column_count,
@@ -204,7 +207,7 @@ class Highs:
                 hook.clear()
 
         # Only in another thread can a solve be left behind, or have a pool of its own.
-        is_small = not (self._has_long_row or self._threads or entries > SMALL_ENTRIES)
+        is_small = not (self._may_not_stop or self._threads or entries > SMALL_ENTRIES)
         with highs_thread() as thread:
             if not (is_small and run_in_place(highs, run, thread, is_mip=self._is_mip)):
                 self._call(run, cancel)

@@ -1,21 +1,27 @@
 """`detect`: the ways in which a model might be split, from its own components and its matrix."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import numpy as np
 from pyomo.core.base.constraint import ConstraintData
 
+from pyomo_telenet.common.arrays import Indices
 from pyomo_telenet.common.stopping import Clock
-from pyomo_telenet.decomposition.detection.proposals import Clues, RowFamily
+from pyomo_telenet.decomposition.detection.proposals import Clues, RowFamily, by_groups, numbered
+from pyomo_telenet.decomposition.detection.scenario_pieces import absorbed
 from pyomo_telenet.decomposition.detection.scenarios import ORIGIN, find_scenarios, scored
 from pyomo_telenet.decomposition.detection.scoring import TUNING, Scored, ranked
+from pyomo_telenet.decomposition.problem.ties import tie_rows
 from pyomo_telenet.plugins.matrix_form import MatrixForm, read_matrix_form
 from pyomo_telenet.plugins.naming import by_component, family_name
-from pyomo_telenet.plugins.scenarios.marks import marks_of
+from pyomo_telenet.plugins.scenarios.marks import Marks, marks_of
 
 TIME_SHARE = 0.2
 # Past so many entries, a model of binaries with no blocks is better off with every row relaxed.
 LARGE_MODEL = 50_000
+MAX_TREE_VARIABLES = 200_000
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -87,15 +93,28 @@ def _ranked_splits(form: MatrixForm, clock: Clock, *, is_hurried: bool = False) 
     if is_empty:
         return []
     clues = _clues(form)
-    if (found := find_scenarios(clues)) is None:
+    if (found := find_scenarios(clues, _nodes(form))) is None:
         return ranked(clues, clock, is_hurried=is_hurried)
     first = scored(clues.program, found.proposal)
-    if is_hurried and not found.only_switches:
+    if is_hurried and not found.may_suit_kernels:
         return [first]
     others = ranked(clues, clock, is_hurried=is_hurried)
-    if found.only_switches and others and others[0].has_kernels:
+    if found.may_suit_kernels and others and others[0].has_kernels:
         return others
-    return [first, *(each for each in others if not _is_same(each, first))]
+    if same := next((each for each in others if _is_same(each, first)), None):
+        first = first._replace(origin=same.origin)
+    return [first, *(each for each in others if each is not same)]
+
+
+def _nodes(form: MatrixForm) -> Iterator[Indices]:
+    """The variables by their Blocks, by their first index, and by their last."""
+    if len(form.variables) <= MAX_TREE_VARIABLES:
+        yield numbered(id(variable.parent_block()) for variable in form.variables)[1]
+        indices = [variable.index() for variable in form.variables]
+        for place in 0, -1:
+            yield numbered(
+                (each[place:][:1] if isinstance(each, tuple) else (each,)) for each in indices
+            )[1]
 
 
 def _is_same(one: Scored, other: Scored) -> bool:
@@ -111,14 +130,8 @@ class Choice(NamedTuple):
 
 def choose(form: MatrixForm, clock: Clock) -> Choice:
     """The best way to split the model, and a note that says what it is."""
-    if marks := marks_of(form):
-        groups = [
-            [row for row in mark.rows() if row in form.row_number] for mark in marks.scenarios
-        ]
-        inside = {row for group in groups for row in group}
-        return Choice(
-            [row for row in form.rows if row not in inside], list(filter(None, groups)), None
-        )
+    if marks := marks_of(form.objective):
+        return _as_marked(form, marks)
     found = _ranked_splits(form, clock.allowance(TIME_SHARE * clock.limit), is_hurried=True)
     if found and found[0].score >= TUNING.useful_score:
         best = _candidate(form, found[0])
@@ -131,6 +144,17 @@ def choose(form: MatrixForm, clock: Clock) -> Choice:
     if program.matrix.nnz > LARGE_MODEL and is_binary.all():
         return Choice(form.rows, [], f"{note} Every row is relaxed.")
     return Choice([], [], f"{note} No row is relaxed." if form.rows else None)
+
+
+def _as_marked(form: MatrixForm, marks: Marks) -> Choice:
+    labels, number = np.full(len(form.rows), -1), form.row_number
+    for k, mark in enumerate(marks.scenarios):
+        labels[[number[row] for row in mark.rows() if row in number]] = k
+    if labels.max(initial=-1) < 0:
+        return Choice([], [], None)
+    _, coupling, groups = by_groups(absorbed(form.program, labels, tie_rows(form.program)), "")
+    coupling_rows, *blocks = ([form.rows[i] for i in each.tolist()] for each in (coupling, *groups))
+    return Choice(coupling_rows, blocks, None)
 
 
 def _candidate(form: MatrixForm, split: Scored) -> Candidate:

@@ -22,16 +22,16 @@ class RelaxedPoint:
     """
 
     def __init__(
-        self, split: SplitModel, evaluate: Callable[[], Evaluation], solved: LinearProgram
+        self, split: SplitModel, found: Evaluation | Callable[[], Evaluation], solved: LinearProgram
     ) -> None:
         form, coupling = split.form, split.partition.coupling
-        self._split, self._evaluate, self._solved = split, evaluate, solved
+        self._split, self._found, self._solved = split, found, solved
         self._lower = form.program.row_lower[coupling] + form.constants[coupling]
         self._upper = form.program.row_upper[coupling] + form.constants[coupling]
 
     @cached_property
     def _evaluation(self) -> Evaluation:
-        return self._evaluate()
+        return self._found() if callable(self._found) else self._found
 
     @cached_property
     def _body(self) -> Vector:

@@ -220,7 +220,7 @@ def _result(
         values.update((copy, values.get(own, own.value)) for copy, own in relaxation.copies)
     last, relaxed = outcome.recovery.last, None
     if last is not None:
-        relaxed = RelaxedPoint(split, lambda: last, decomposition.program)
+        relaxed = RelaxedPoint(split, last, decomposition.program)
     elif view.searched and values and math.isfinite(outcome.dual_value):
         late = partial(evaluate_once, decomposition, outcome.multipliers)
         relaxed = RelaxedPoint(split, late, decomposition.program)

@@ -7,7 +7,6 @@ with the scenarios and the gain from a second worker.
 
 import argparse
 import contextlib
-import csv
 import io
 import math
 import multiprocessing
@@ -15,7 +14,6 @@ import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
 from fnmatch import fnmatch
-from pathlib import Path
 
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
@@ -23,7 +21,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 import pyomo_telenet as tn
 from tests.benchmarks import stochastic_problems as build
 from tests.benchmarks.beside_highs import Run, highs, peak_megabytes, side_by_side, verdict
-from tests.benchmarks.public_files import how_to_get
+from tests.benchmarks.public_files import PUBLISHED, how_to_get
 from tests.benchmarks.real_models import QUICK, REL_GAP, is_win
 from tests.support.paths import DATA
 
@@ -31,13 +29,6 @@ LIMIT, LONG_LIMIT = 60.0, 120.0
 NAMES = """sslp_5_25_100 sslp_15_45_10 sslp_10_50_100 sslp_10_50_1000 sslp_10_50_2000 dcap233_200
 dcap243_300 dcap342_500 sizes10 smkp_1 semi2 network-10-20-H-01 network-30-10-H-01
 network-50-10-H-01""".split()  # noqa: SIM905
-
-
-def best_known(name):
-    with Path(__file__).with_name("published.csv").open(encoding="utf-8") as file:
-        return next(
-            float(row[1]) for row in csv.reader(file) if row[0] == build.path_of(name)
-        )
 
 
 def hedging(_, arguments, limit, rel_gap):
@@ -115,7 +106,7 @@ def compare(names, form, peer_solver):
     ]
     wins = []
     for name, (own, peer) in zip(names, side_by_side(jobs, peer_solver), strict=True):
-        best = best_known(name)
+        best = float(PUBLISHED[build.path_of(name)]["best"])
         assert own.bound <= min(best, peer.objective or math.inf) + 1e-5 * abs(best), (own, peer)
         values = (
             "" if value is None else f"{value:.7g}" for value in (best, own.objective, own.bound)

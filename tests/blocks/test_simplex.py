@@ -2,14 +2,15 @@
 
 from dataclasses import replace
 
+import numba
 import numpy as np
 import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import csr_array
 
-from pyomo_telenet.blocks.simplex import stacked
+from pyomo_telenet.blocks.simplex import simplex_loop, stacked
 from pyomo_telenet.blocks.simplex.lazy import LazyProgram
-from pyomo_telenet.blocks.simplex.records import Batch, Verdict
+from pyomo_telenet.blocks.simplex.records import AT_LOWER, COLUMNS, Batch, Simplex, Verdict
 from pyomo_telenet.common.program import LinearProgram
 from tests.support.tuning import tune
 
@@ -164,3 +165,10 @@ def test_a_row_with_very_uneven_coefficients_does_not_fit():
     uneven.data[0] = 1e12
     assert stacked.fits(program)
     assert not stacked.fits(replace(program, matrix=uneven))
+
+
+def test_the_ratio_test_ends_where_rounding_swallows_its_tolerance():
+    lp = Simplex.sized(0, 1, 0)
+    lp.counts[COLUMNS], lp.stand[0], lp.upper[0] = 1, AT_LOWER, 1.0
+    lp.reduced[0], lp.proven[0] = 1957896.5089929404, -819200.0
+    assert numba.njit(lambda lp: simplex_loop._entering(lp, 1.0))(lp) == (0, 1.0)

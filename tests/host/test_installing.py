@@ -48,7 +48,7 @@ from models import two_stage
 
 model = two_stage.build(two_stage.generate(3, 6, 3))
 assert pyo.SolverFactory("lagrangian").available()
-result = tn.solve(model, branch=True)
+result = tn.solve(model, branch=True, scenario_method="general")
 print(result.status, round(result.objective), result.structure.families[0].solver)
 try:
     tn.solve(model, block_solver="glpk")

@@ -59,9 +59,9 @@ def test_an_integer_first_stage_leaves_the_model_as_it_was(staged):
 
 
 def test_the_blocks_are_made_to_agree_without_branching(staged):
-    finders = []
+    finders, options = [], {"blocks": "scenario", "scenario_method": "general"}
     result = tn.solve(
-        staged, blocks="scenario", callback=lambda p: finders.append(p.found_by), max_evaluations=3
+        staged, callback=lambda p: finders.append(p.found_by), max_evaluations=3, **options
     )
     assert "consensus" in finders
     assert result.objective == pytest.approx(highs_optimum(staged))

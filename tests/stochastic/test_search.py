@@ -1,9 +1,11 @@
 """The run on scenarios: what it sees, what it chooses, and what it leaves out."""
 
 import math
+import pickle
 import time
 from collections import Counter
 
+import numpy as np
 import pyomo.environ as pyo
 import pytest
 
@@ -11,10 +13,15 @@ import pyomo_telenet as tn
 from models import capacity_expansion, facility_location, network_design, set_covering, two_stage
 from pyomo_telenet.decomposition.driver import whole_search
 from pyomo_telenet.decomposition.scenarios import heuristics, rounds
+from pyomo_telenet.decomposition.scenarios.cut_pool import FEASIBILITY, CutPool
 from pyomo_telenet.decomposition.scenarios.solver import ScenarioSolver
 from pyomo_telenet.workers import pool
 from tests.support.clusters import dask_cluster
+from tests.support.paths import ROOT
 from tests.support.peers import assert_feasible, highs_optimum
+from tests.support.programs import program as matrix_program
+from tests.support.stochastic import build as build_form
+from tests.support.stochastic import random_program
 from tests.support.trees import assert_solved
 from tests.support.tuning import tune
 from tests.support.workers import watching_jobs, worker_processes
@@ -66,17 +73,51 @@ def test_the_pieces_of_a_scenario_are_put_together_and_named_by_their_index():
 
 def test_blocks_that_share_a_first_stage_are_scenarios():
     best = tn.detect(model := servers())[0]
-    assert (best.origin, len(best.blocks), best.copies) == ("scenarios", 12, 5 * 11)
+    assert (best.origin, len(best.blocks), best.copies) == ("Blocks", 12, 5 * 11)
     assert [family.solver for family in tn.structure(model).families] == ["simplex"]
     result = assert_solved(model, **best.options)
     assert result.scenarios[3].name == "scenario[3]"
     assert dict(zip(range(5), result.first_stage.values(), strict=True)) == model.open.get_values()
 
 
+@pytest.mark.parametrize("form", ["shared", "indexed", "chain", "star"])
+def test_the_leaves_of_a_tree_are_its_scenarios(form):
+    program = random_program(7, stages=3)
+    result = assert_solved(build_form(program, form))
+    assert len(result.scenarios) == len(program.probability)
+    assert len(result.first_stage) == len(program.upper[0])
+
+
+def test_a_row_outside_the_blocks_joins_the_scenario_whose_cost_it_defines():
+    model = servers(4)
+    model.spent = pyo.Var(range(4))
+    model.defines = pyo.Constraint(range(4), rule=lambda m, s: m.spent[s] == m.scenario[s].cost)
+    model.cost.expr = 60 * sum(model.open.values()) + sum(model.spent.values()) / 4
+    result = assert_solved(model)
+    assert list(result.structure.coupling) == ["(ties)"]
+    assert result.scenarios == tuple(
+        (f"scenario[{s}]", None, pytest.approx(model.spent[s].value / 4)) for s in range(4)
+    )
+
+
+def test_stated_probabilities_are_not_reported_for_another_objective():
+    model = machines(3)
+    model.objective.expr += model.scenario[0].cost.expr
+    assert [each.probability for each in assert_solved(model).scenarios] == [None] * 3
+    model.nonanticipativity.deactivate()
+    assert not tn.solve(model, branch=True).first_stage
+
+
+def test_a_result_can_be_pickled_before_its_blocks_are_solved():
+    result = pickle.loads(
+        pickle.dumps(tn.solve(tn.read_model(ROOT / "models" / "farm.cor"), branch=True))
+    )
+    assert len(result.relaxed.values) == len(result.values)
+
+
 @pytest.mark.parametrize("module", [facility_location, network_design, set_covering])
 def test_other_models_have_no_scenarios(module):
     model = module.build(module.generate())
-    assert "scenarios" not in [each.origin for each in tn.detect(model)]
     result = tn.solve(model, max_evaluations=1, heuristics=False)
     assert (len(result.first_stage), result.scenarios) == (0, ())
     with pytest.raises(tn.OptionError, match="no scenarios were found"):
@@ -251,3 +292,10 @@ def test_a_dask_cluster_shares_them(sharing_every_batch, tmp_path):
 def test_with_no_time_there_is_still_a_bound():
     result = tn.solve(machines(), branch=True, time_limit=0)
     assert (result.stop_reason, math.isfinite(result.bound)) == ("time_limit", True)
+
+
+def test_a_cut_that_only_rounding_breaks_is_not_put_into_the_master():
+    pool = CutPool(matrix_program([1, 1], row_lower=0, cost=[1, 1]), np.zeros(1))
+    pool.add(FEASIBILITY, np.array([-1.0, 0.0]), 0.0, tightens=False)
+    assert not pool.enforce(np.array([-3e-13, 0, 0]), 0.0)
+    assert pool.enforce(np.array([-1e-6, 0, 0]), 0.0)

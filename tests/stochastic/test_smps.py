@@ -74,6 +74,11 @@ ENDATA
 """
 ADDED = INDEP.replace("DISCRETE", "DISCRETE ADD").replace("y 2", "y -2").replace("y 7", "y 3")
 ADDED = ADDED.replace("e 1", "e -2").replace("e 8", "e 5")
+LOOSE = (
+    SCENARIOS.replace("demand", "")
+    .replace("0.3 T2", "0.3 T2 $ dry\n  * or wet")
+    .replace("ENDATA", "ENDDATA")
+)
 BLOCKS = """STOCH shop
 BLOCKS DISCRETE
  BL first T2 0.25
@@ -114,7 +119,9 @@ def by_hand(late=(1, 8), kept=(1, 1), price=3, limit=(6, 6)):
 
 
 @pytest.mark.parametrize("time", [TIME, EXPLICIT], ids=["implicit", "explicit"])
-@pytest.mark.parametrize("stoch", [SCENARIOS, INDEP, ADDED], ids=["listed", "indep", "added"])
+@pytest.mark.parametrize(
+    "stoch", [SCENARIOS, INDEP, ADDED, LOOSE], ids=["listed", "indep", "added", "loose"]
+)
 def test_one_tree_in_each_spelling(tmp_path, stoch, time):
     model = tn.read_model(written(tmp_path, stoch, time))
     assert (len(model.x), len(model.row)) == (1 + 2 * 2 + 4, 1 + 2 + 4)
@@ -135,6 +142,12 @@ def test_a_new_entry_a_random_constant_and_a_maximum(tmp_path):
     result = tn.solve(model, branch=True)
     assert result.objective == pytest.approx(-8 - 6 / 2 - 3 * 3 / 2)
     assert [each.cost for each in result.scenarios] == pytest.approx([-14, -17])
+
+
+def test_a_core_that_is_named_as_a_plain_model_brings_a_warning(tmp_path, caplog):
+    model = tn.read_model(written(tmp_path).rename(tmp_path / "shop.mps"))
+    assert len(model.x) == 4
+    assert "shop.mps is read alone" in caplog.text
 
 
 def test_other_endings_and_gzip(tmp_path):
@@ -245,7 +258,7 @@ def test_the_command_gives_the_first_stage_and_each_scenario(tmp_path, capsys):
     assert stored["objective"] == pytest.approx(by_hand())
     assert stored["first_stage"] == {"order": stored["variables"]["order"]} == {"order": 9}
     assert [each["cost"] for each in stored["scenarios"]] == pytest.approx([21, 21, 36, 36])
-    assert "First stage, but for zeros: order = 9" in capsys.readouterr().out
+    assert "First stage (nonzero): order = 9" in capsys.readouterr().out
     assert "First-stage decision" in page.read_text()
     assert "&lt;b&gt;$D$" in page.read_text()
 

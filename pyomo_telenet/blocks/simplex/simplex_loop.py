@@ -132,11 +132,13 @@ def _entering(lp: Simplex, excess: float) -> tuple[int, float]:
             limit = min(limit, (_room(lp, j) + DUAL_TOLERANCE) / abs(lp.proven[j]))
         for j in lp.candidates[:count]:
             entry = abs(lp.proven[j])
-            if _room(lp, j) <= limit * entry:
+            if _room(lp, j) / entry <= limit:
                 reach += entry * (lp.upper[j] - lp.lower[j])
                 if entry > largest:
                     entering, largest = j, entry
         lp.work[0] += NANOSECOND * 5 * count
+        if entering < 0:  # only a NaN can do that
+            break
         if reach < excess - TOLERATED:
             count = _flip_within(lp, count, limit)
             entering, excess, has_flips = -1, excess - reach, True
@@ -156,7 +158,7 @@ def _flip_within(lp: Simplex, count: int, limit: float) -> int:
     kept = 0
     for place in range(count):
         j = lp.candidates[place]
-        if _room(lp, j) <= limit * abs(lp.proven[j]):
+        if _room(lp, j) / abs(lp.proven[j]) <= limit:
             other = lp.upper[j] if lp.stand[j] == AT_LOWER else lp.lower[j]
             add_column(lp, j, other - lp.value[j])
             lp.value[j], lp.stand[j] = other, -lp.stand[j]

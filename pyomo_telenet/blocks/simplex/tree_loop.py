@@ -76,10 +76,8 @@ def search(lp: Simplex, tree: Tree, tolerance: Vector, work: float, is_lazy: boo
         patience = FIRST_DIVE if tree.values[CUTOFF] == np.inf and not is_lazy else 1
         if lp.work[0] - began > patience * work or tree.counts[NODES] + 2 > len(tree.parent):
             return Verdict.paused
-        if (
-            8 * tree.counts[TIGHTENINGS] + 30 + tree.counts[SOLVED] // 50
-            > tree.counts[PROPAGATIONS]
-        ):
+        earned = 30 + 8 * tree.counts[TIGHTENINGS] + tree.counts[SOLVED] // 50
+        if tree.counts[PROPAGATIONS] < earned:  # where it seldom pays, it is seldom tried
             _propagate(lp, tree)
         verdict, height = solve(lp, tree.values[CUTOFF])
         tree.counts[SOLVED] += 1
@@ -137,33 +135,38 @@ def _propagate(lp: Simplex, tree: Tree) -> None:
     """Narrow each integer variable to what a row leaves it. The LP finds any contradiction."""
     n, has_tightened = lp.counts[COLUMNS], False
     for i in range(lp.counts[ROWS]):
-        least = most = widest = 0.0
-        entries = range(lp.row_start[i], lp.row_start[i + 1])
-        for k in entries:
+        least = most = low_terms = high_terms = widest = 0.0
+        for k in range(lp.row_start[i], lp.row_start[i + 1]):
             j, factor = lp.row_column[k], lp.row_value[k]
-            least += min(factor * lp.lower[j], factor * lp.upper[j])
-            most += max(factor * lp.lower[j], factor * lp.upper[j])
-            widest = max(
-                widest, abs(factor) * (lp.upper[j] - lp.lower[j]) if tree.integer[j] else 0.0
-            )
-        above = lp.upper[n + i] - least + ROOM * (1 + abs(least))
-        below = most - lp.lower[n + i] + ROOM * (1 + abs(most))
+            low = min(factor * lp.lower[j], factor * lp.upper[j])
+            high = max(factor * lp.lower[j], factor * lp.upper[j])
+            least, low_terms = least + low, low_terms + abs(low)
+            most, high_terms = most + high, high_terms + abs(high)
+            widest = max(widest, high - low if tree.integer[j] else 0.0)
+        above = lp.upper[n + i] - least + ROOM * (1 + low_terms)
+        below = most - lp.lower[n + i] + ROOM * (1 + high_terms)
         if 0 <= min(above, below) < widest:
-            for k in entries:
-                j, factor = lp.row_column[k], lp.row_value[k]
-                if tree.integer[j] and abs(factor) * (lp.upper[j] - lp.lower[j]) > min(
-                    above, below
-                ):
-                    rise, fall = (above, below) if factor > 0 else (below, above)
-                    low, high = lp.lower[j], lp.upper[j]
-                    top = low + np.floor(rise / abs(factor)) if rise < np.inf else high
-                    bottom = high - np.floor(fall / abs(factor)) if fall < np.inf else low
-                    if max(low, bottom) <= min(high, top):
-                        lp.lower[j], lp.upper[j] = max(low, bottom), min(high, top)
-                        has_tightened |= not lp.lower[j] <= lp.value[j] <= lp.upper[j]
+            has_tightened |= _tighten(lp, tree, i, above, below)
     tree.counts[PROPAGATIONS] += 1
     tree.counts[TIGHTENINGS] += has_tightened
     lp.work[0] += NANOSECOND * 3 * lp.row_start[lp.counts[ROWS]]
+
+
+@inner
+def _tighten(lp: Simplex, tree: Tree, row: int, above: float, below: float) -> bool:
+    """The row may rise and fall so far from its extremes. Return whether a value is cut off."""
+    is_cut_off = False
+    for k in range(lp.row_start[row], lp.row_start[row + 1]):
+        j, factor = lp.row_column[k], lp.row_value[k]
+        low, high = lp.lower[j], lp.upper[j]
+        if tree.integer[j] and abs(factor) * (high - low) > min(above, below):
+            rise, fall = (above, below) if factor > 0 else (below, above)
+            top = low + np.floor(rise / abs(factor)) if rise < np.inf else high
+            bottom = high - np.floor(fall / abs(factor)) if fall < np.inf else low
+            if max(low, bottom) <= min(high, top):
+                lp.lower[j], lp.upper[j] = max(low, bottom), min(high, top)
+                is_cut_off |= not lp.lower[j] <= lp.value[j] <= lp.upper[j]
+    return is_cut_off
 
 
 @inner

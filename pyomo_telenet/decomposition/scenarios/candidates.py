@@ -60,7 +60,7 @@ class Candidates:
 
     def mean(self) -> Iterator[None]:
         """And a quantile: where recourse is expensive, the mean provides too little or too much."""
-        stages, solutions = self._stages, self._solutions()
+        stages, solutions = self._stages, self._guide.pool.heaviest()
         yield from self.propose(self._guide.mean, MEAN)
         ordered = solutions[np.lexsort((solutions, stages.shared))]
         counts = np.bincount(stages.shared)
@@ -72,7 +72,7 @@ class Candidates:
         """In a tree, the other nodes take theirs from other scenarios."""
         stages, wanted = self._stages, self._guide.mean.copy()
         order = np.argsort(self.random.permutation(stages.count)[stages.scenario], kind="stable")
-        wanted[stages.shared[order]] = self._solutions()[order]
+        wanted[stages.shared[order]] = self._guide.pool.heaviest()[order]
         yield from self.propose(wanted, SCENARIO)
 
     def move(self) -> Iterator[None]:
@@ -118,12 +118,6 @@ class Candidates:
             lower, upper = lower.copy(), upper.copy()
             lower[fixed] = upper[fixed] = np.clip(first.snap(dive.mean), lower, upper)[fixed]
             prices, dive.penalty = dive.centre.prices, TUNING.hedging_growth * dive.penalty
-
-    def _solutions(self) -> Vector:
-        """By copy, the heaviest in each scenario's mixture."""
-        pool, stages = self._guide.pool, self._stages
-        heaviest = pool.weights.argmax(axis=1)[stages.scenario]
-        return pool.points[np.arange(len(stages.shared)), heaviest]
 
     def _nearest(self, wanted: Vector, is_firm: Mask | None = None) -> Vector | None:
         first = self._stages.first

@@ -99,6 +99,7 @@ class CutPool:
         violation[self.in_lp] = 0.0
         broken = np.flatnonzero(violation > np.where(groups == FEASIBILITY, 0.0, tolerance))
         size = np.abs(rows[broken]) @ np.abs(point) + np.abs(sides[broken])
+        size += np.abs(rows[broken]).max(axis=1)  # the LP overlooks less than that
         broken = broken[violation[broken] > TUNING.violation * size]
         broken = broken[np.argsort(-violation[broken], kind="stable")]
         grouped = broken[groups[broken] >= 0]

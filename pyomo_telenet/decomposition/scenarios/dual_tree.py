@@ -154,9 +154,10 @@ class DualTree:
         parts, prices = list[tuple[Vector, Vector]](), None
         if bound < self._bounds.cutoff and hedging.centre is not None:
             mean, prices = np.clip(hedging.mean, node.lower, node.upper), hedging.centre.prices
-            parts, point = self._parts(node, mean), first.snap(mean)
-            if first.satisfies_rows(point) and (not parts or self._evaluations.is_new(point)):
-                yield from self._evaluations.evaluate(self._evaluations.trial(point), NAME)
+            parts = self._parts(node, mean)
+            for point in map(first.snap, [mean, *([] if parts else self._extremes(mean))]):
+                if first.satisfies_rows(point) and (not parts or self._evaluations.is_new(point)):
+                    yield from self._evaluations.evaluate(self._evaluations.trial(point), NAME)
             if not parts and bound < self._bounds.cutoff:
                 is_worth_more = bound > node.bound + self._bounds.gap_tolerance / 16
                 if hedging.allow_more_time() or is_worth_more:
@@ -166,6 +167,13 @@ class DualTree:
         self._floor, self._current = self._floor if parts else min(self._floor, bound), None
         self._note_tree()
         yield
+
+    def _extremes(self, mean: Vector) -> Iterator[Vector]:
+        """Where the scenarios all but agree, a hair may still part one from its recourse."""
+        for extreme in np.maximum, np.minimum:
+            point = mean.copy()
+            extreme.at(point, self._stages.shared, self.hedging.pool.heaviest())
+            yield point
 
     def _parts(self, node: Node, mean: Vector) -> list[tuple[Vector, Vector]]:
         """Integer variables come first, unless the scenarios nearly agree on them."""

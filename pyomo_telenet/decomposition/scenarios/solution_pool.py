@@ -70,6 +70,11 @@ class SolutionPool:
         self._used[self.weights > 0] = self._time
         return mixture, mean, sweeps
 
+    def heaviest(self) -> Vector:
+        """By copy, the solution that has most weight in each scenario's mixture."""
+        places = self.weights.argmax(axis=1)[self._stages.scenario]
+        return self.points[np.arange(len(places)), places]
+
     def variance(self, mean: Vector) -> Vector:
         """Of each variable, over all the solutions in the mixtures."""
         stages = self._stages

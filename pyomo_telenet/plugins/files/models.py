@@ -1,5 +1,6 @@
 """`read_model`: an MPS, LP or SMPS file, and perhaps its .dec file, as a Pyomo model."""
 
+import logging
 import math
 from pathlib import Path
 from typing import Any
@@ -17,9 +18,11 @@ from pyomo_telenet.plugins.files.dec import MASTER, Dec, parse_dec
 from pyomo_telenet.plugins.files.parsing.builder import NamedProgram
 from pyomo_telenet.plugins.files.programs import read_program
 from pyomo_telenet.plugins.files.smps.modelling import add_scenarios
-from pyomo_telenet.plugins.files.smps.paths import is_core
+from pyomo_telenet.plugins.files.smps.paths import companions, is_core
 from pyomo_telenet.plugins.files.smps.reader import read_smps
 from pyomo_telenet.plugins.files.text import read_text
+
+logger = logging.getLogger(__name__)
 
 ROW_NAMES = "_has_file_names"  # an attribute of a model whose indices are a file's own names
 
@@ -51,6 +54,10 @@ def read_model(path: FilePath, dec: FilePath | None = None) -> pyo.ConcreteModel
     """
     extensive = read_smps(path) if is_core(path) else None
     named = read_program(path) if extensive is None else extensive.named
+    if extensive is None and Path(path).name.lower().count(".mps") and len(companions(path)) == 2:
+        logger.warning(
+            "%s is read alone. To use the .tim and .sto files beside it, name it .cor.", path
+        )
     blocks = None
     if dec is not None:
         listed = parse_dec(read_text(dec), dec, named.row_names, named.column_names)

@@ -18,7 +18,8 @@ _READERS = {".mps": read_mps, ".lp": read_lp}
 def read_program(path: FilePath) -> NamedProgram:
     kind = Path(Path(path).name.lower().removesuffix(".gz")).suffix
     if kind not in _READERS:
-        raise ModelError(f"{path}: the name must end in .mps, .lp or .cor, with or without .gz.")
+        smps = "For a stochastic program in SMPS, give its .cor file."
+        raise ModelError(f"{path}: the name must end in .mps or .lp, with or without .gz. {smps}")
     text = read_text(path)
     try:
         with PauseGC():

@@ -6,8 +6,6 @@ from pyomo.core.base.block import BlockData
 from pyomo.core.base.constraint import ConstraintData
 from pyomo.environ import Constraint, Objective
 
-from pyomo_telenet.plugins.matrix_form import MatrixForm
-
 ATTRIBUTE = "_scenario_marks"  # of the model
 
 
@@ -28,8 +26,8 @@ class Marks(NamedTuple):
     first_stage: list[Any]
 
 
-def marks_of(form: MatrixForm) -> Marks | None:
-    model = None if form.objective is None else form.objective.parent_block()
+def marks_of(objective: Any) -> Marks | None:
+    model = None if objective is None else objective.parent_block()
     if isinstance(marks := getattr(model, ATTRIBUTE, None), Marks):
         return marks
     return _of_mpi_sppy(model) if hasattr(model, "_ef_scenario_names") else None
@@ -42,7 +40,8 @@ def _of_mpi_sppy(model: Any) -> Marks | None:
         total = sum(float(block._mpisppy_probability) for block in blocks.values())
         scenarios = []
         for name, block in blocks.items():
-            (objective,) = block.component_data_objects(Objective)
+            own = list(block.component_data_objects(Objective, descend_into=False))
+            (objective,) = own or block.component_data_objects(Objective)
             scenarios.append(Mark(name, block._mpisppy_probability / total, objective, block))
         return Marks(scenarios, list(scenarios[0].holder._mpisppy_node_list[0].nonant_vardata_list))
     except (AttributeError, IndexError, TypeError, ValueError, ZeroDivisionError):

@@ -2,12 +2,11 @@
 
 from typing import NamedTuple
 
-from pyomo_telenet.blocks.kernels.registry import match
-from pyomo_telenet.blocks.parts import split as split_into
 from pyomo_telenet.blocks.simplex import stacked
 from pyomo_telenet.blocks.solvers.chain import BUILT_IN
 from pyomo_telenet.common.errors import OptionError
 from pyomo_telenet.decomposition.problem.implied_bounds import with_implied_bounds
+from pyomo_telenet.decomposition.scenarios.heuristics import NAMES
 from pyomo_telenet.decomposition.scenarios.restating import Restatement, restate
 from pyomo_telenet.plugins.coupling import SplitModel
 from pyomo_telenet.plugins.heuristic import own_heuristics
@@ -28,7 +27,7 @@ def scenario_view(split: SplitModel, options: Options) -> ScenarioView:
     is_asked, found = method not in ("auto", "general"), None
     if form.squares is None:
         found = restate(with_implied_bounds(form.program), split.partition)
-    if found is not None and not (is_asked or found.has_root or marks_of(form)):
+    if found is not None and not (is_asked or found.has_root or marks_of(form.objective)):
         found = None
     if is_asked and found is None:
         cause = "its objective has squares" if form.squares else "no scenarios were found in it"
@@ -42,11 +41,10 @@ def scenario_view(split: SplitModel, options: Options) -> ScenarioView:
 
 
 def _suits(split: SplitModel, options: Options, found: Restatement) -> bool:
-    """Not where the user has chosen how the blocks are to be treated, or a kernel solves them."""
+    """Not where the user has chosen how the blocks are to be treated."""
     is_chosen = options.block_solver != "auto" or options.method != "dilation"
     is_chosen |= bool(options.method_options or own_heuristics(split)) or not options.polish
     is_chosen |= not options.branch and options.start != "auto"
-    if is_chosen or (found.adds_rows and relaxation_of(split.model)):
-        return False
-    last = split.partition.blocks[found.blocks[-1]]
-    return match(split_into(found.program, [last])[0]) is None or found.stages.count > 20
+    if not isinstance(options.heuristics, bool):
+        is_chosen |= any(name[:1] != "-" and name not in NAMES for name in options.heuristics)
+    return not (is_chosen or (found.adds_rows and relaxation_of(split.model)))

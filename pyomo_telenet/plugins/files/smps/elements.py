@@ -39,6 +39,16 @@ class Elements:
         )
         return words[0].upper() == keyword and not is_entry
 
+    def completed(self, words: list[str]) -> list[str]:
+        """The right side may go without a name."""
+        source = self.core.source
+        is_row = words[0] in self.core.rows or words[0] in source.free_rows
+        is_set = words[0] in source.columns or words[0] == source.set_names.get("RHS")
+        has_value = (
+            len(words) > 1 and words[1] not in self.core.rows and words[1][0] in "+-.0123456789"
+        )
+        return ["RHS", *words] if is_row and has_value and not is_set else words
+
     def width(self, words: list[str]) -> int:
         """The number of words up to an entry's first value, with it."""
         is_bound = words[0].upper() in _BOUNDS and len(words) > 3

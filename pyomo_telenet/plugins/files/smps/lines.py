@@ -1,5 +1,6 @@
 """Split a .tim or .sto file into its sections' lines."""
 
+import re
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
@@ -8,6 +9,8 @@ from pyomo_telenet.plugins.files.parsing.diagnostics import LineError, cut_off
 
 # Those of the format that nothing here reads.
 _UNSUPPORTED = "NODES", "DISTRIB", "CHANCE", "ICC", "SIMPLE", "ROBUST", "PLINQUAD"
+_ENDS = "ENDATA", "ENDDATA"
+_COMMENT = re.compile(r"^\s*\*.*|\s\$(\s.*|$)")
 
 
 class Line(NamedTuple):
@@ -19,15 +22,15 @@ class Line(NamedTuple):
 def lines_of(text: str, titles: Collection[str], sections: Collection[str]) -> Iterator[Line]:
     """Up to ENDATA. A header begins in the first column, unless it stands alone on its line."""
     lines = text.split("\n")
-    if not any(line.upper().split()[:1] == ["ENDATA"] for line in reversed(lines)):
+    if not any(line.strip().upper().startswith(_ENDS) for line in reversed(lines)):
         raise cut_off(text, "ENDATA")
     has_begun = False
     for number, line in enumerate(lines, 1):
-        if not (words := line.split()) or line[0] == "*":
+        if not (words := _COMMENT.sub("", line).split()):
             continue
         keyword = words[0].upper()
         may_be_header = not line[0].isspace() or len(words) == 1 or not has_begun
-        if may_be_header and keyword == "ENDATA":
+        if may_be_header and keyword in _ENDS:
             return
         if may_be_header and keyword in _UNSUPPORTED:
             raise LineError(number, f"the section {keyword} is not supported")

@@ -21,7 +21,7 @@ def companion(core: FilePath, endings: tuple[str, ...]) -> Path:
 
 def companions(core: FilePath) -> list[Path]:
     """Those that exist."""
-    return [path for each in (TIME, STOCH) if is_core(core) and (path := _beside(core, each))]
+    return [path for each in (TIME, STOCH) if (path := _beside(core, each))]
 
 
 def _beside(core: FilePath, endings: tuple[str, ...]) -> Path | None:

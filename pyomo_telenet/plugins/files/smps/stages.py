@@ -35,7 +35,10 @@ class Periods(NamedTuple):
     of_column: Indices
 
     def stage(self, name: str, line: int) -> int:
-        return _number(self.numbers, name.strip("'"), "the .tim file has no stage", line)
+        if (name := name.strip("'")) not in self.numbers:
+            known = f" It has {', '.join(self.numbers):.200}."
+            raise LineError(line, f"the .tim file has no stage named {name!r:.80}", known)
+        return self.numbers[name]
 
     def name(self, stage: int) -> str:
         return list(self.numbers)[stage]

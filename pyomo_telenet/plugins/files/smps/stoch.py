@@ -52,7 +52,7 @@ def read_scenarios(text: str, elements: Elements, path: object) -> list[Scenario
         }
         rule, independent.block = _rule(header), None
         for line in lines:
-            readers[header.words[0]](line, rule)
+            readers[header.words[0]](line._replace(words=elements.completed(line.words)), rule)
     if not (listed.scenarios or independent.distributions):
         raise LineError(
             text.rstrip().count("\n") + 1, "the file has no scenario and no distribution"
@@ -124,10 +124,8 @@ class _Listed:
             return
         if not self.scenarios:
             raise LineError(number, "an SC line must come before the entries")
-        scenario, new = (
-            next(reversed(self.scenarios.values())),
-            self._elements.read(words, rule, number),
-        )
+        scenario = next(reversed(self.scenarios.values()))
+        new = self._elements.read(words, rule, number)
         for element, value in new.items():
             if element.stage == 0 and len(self.scenarios) == 1 and self._stage == 0:
                 self._core.changes[element] = value
@@ -151,6 +149,8 @@ class _Listed:
 
     def _begin(self, line: Line) -> None:
         number, words, _ = line
+        if len(words) == 4 and self._count == 2:
+            words = [*words, self._elements.periods.name(1)]
         if len(words) != 5:
             raise LineError(number, "an SC line has a name, a parent, a probability and a stage")
         name, parent_name = words[1].strip("'"), words[2].strip("'")
@@ -188,18 +188,13 @@ class _Independent:
             raise LineError(
                 number, "a line of INDEP is a variable, a row, a value, a stage and a probability"
             )
-        title, changes = (
-            " ".join(words[: width - 1]),
-            self._elements.read(words[:width], rule, number),
-        )
+        title = " ".join(words[: width - 1])
+        changes = self._elements.read(words[:width], rule, number)
         probability = _probability(words[-1], "entry", title, number)
         if changes:
             stage = next(iter(changes)).stage
-            stage = (
-                self._elements.periods.stage(words[width], number)
-                if len(words) > width + 1
-                else stage
-            )
+            if len(words) > width + 1:
+                stage = self._elements.periods.stage(words[width], number)
             distribution = self._distribution(
                 tuple(changes), _Distribution(title, number, stage), number
             )
@@ -209,6 +204,8 @@ class _Independent:
     def read_block(self, line: Line, rule: str) -> None:
         number, words, _ = line
         if self._elements.is_keyword(words, "BL"):
+            if len(words) == 3 and len(self._elements.periods.numbers) == 2:
+                words = [*words[:2], self._elements.periods.name(1), words[2]]
             if len(words) != 4:
                 raise LineError(number, "a BL line has a name, a stage and a probability")
             new = _Distribution(words[1], number, self._elements.periods.stage(words[2], number))
