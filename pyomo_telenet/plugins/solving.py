@@ -150,7 +150,10 @@ def _solve(
 ) -> Result:
     form, choice = split.form, options.block_solver
     settings = engine_settings(split, options, checkpoint.fresh_seed(options.seed))
-    view = scenario_view(split, options)
+    with PauseGC():
+        view = scenario_view(split, options)
+    if view.searched and solvers.workers is not None:
+        solvers.workers.hire(view.searched.stages.count)
     # A user's function is asked about every block: it may know more than the matrix shows.
     uses_kernels, merges_identical = choice == "auto" and not view.searched, not callable(choice)
     decomposition = prepare(form.program, split.partition, uses_kernels, merges_identical, clock)

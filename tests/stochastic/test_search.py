@@ -15,7 +15,6 @@ from pyomo_telenet.decomposition.driver import whole_search
 from pyomo_telenet.decomposition.scenarios import heuristics, rounds
 from pyomo_telenet.decomposition.scenarios.cut_pool import FEASIBILITY, CutPool
 from pyomo_telenet.decomposition.scenarios.solver import ScenarioSolver
-from pyomo_telenet.workers import pool
 from tests.support.clusters import dask_cluster
 from tests.support.paths import ROOT
 from tests.support.peers import assert_feasible, highs_optimum
@@ -249,15 +248,14 @@ def sharing_every_batch(monkeypatch):
     """And only once a worker has loaded the scenarios, however slow the machine."""
     helpers = rounds.Rounds._helpers
 
-    def wait_for_one(self):
+    def wait_for_one(self, usual, count):
         deadline = time.monotonic() + 200
-        while not (found := helpers(self)):
+        while not helpers(self, usual, 2)[0]:
             assert time.monotonic() < deadline
             time.sleep(0.01)
-        return found
+        return helpers(self, usual, count)
 
     tune(monkeypatch, rounds, round_trips=0)
-    tune(monkeypatch, pool, short_run=0)
     monkeypatch.setattr(rounds.Rounds, "_helpers", wait_for_one)
 
 

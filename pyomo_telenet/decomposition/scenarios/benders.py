@@ -214,7 +214,7 @@ class Benders:
         is_due = self._spent_eagerly <= TUNING.eager_share * self._spent
         if self._least_relaxed < before and (is_due or self._bounds.incumbent is None):
             began = clock.elapsed
-            yield from evaluations.evaluate(trial, NAME)
+            yield from evaluations.estimate(trial, NAME)
             self._spent_eagerly += clock.elapsed - began
         if pool.enforce(point, self._tolerance):
             return self._bounds.incumbent is not None

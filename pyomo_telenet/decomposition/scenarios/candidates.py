@@ -56,7 +56,7 @@ class Candidates:
         point = self._nearest(wanted)
         if point is not None and self._evaluations.is_new(point):
             self.evaluated += 1
-            yield from self._evaluations.evaluate(self._evaluations.trial(point), found_by)
+            yield from self._evaluations.estimate(self._evaluations.trial(point), found_by)
 
     def mean(self) -> Iterator[None]:
         """And a quantile: where recourse is expensive, the mean provides too little or too much."""

@@ -20,6 +20,7 @@ class EvaluationTuning(NamedTuple):
     round_seconds: float = 0.2  # or for all if that is more
     growth: float = 6.0  # each time that a first stage needs a better proof
     gap_share: float = 0.25  # of the run's allowed gap, for all the scenarios together
+    rough_gap: float = 0.02  # of a scenario's part of the value, for a second look
     kept_values: float = 3e7  # in the unfinished trials
     kept_cuts: int = 12
 
@@ -86,7 +87,9 @@ class Evaluations:
     def is_settled(self, trial: Trial) -> bool:
         """Whether more time could change nothing."""
         is_lost = self.bound(trial) >= self._bounds.cutoff
-        return is_lost or not len(self._open(trial)) or trial.seconds >= self._max_seconds
+        return (
+            is_lost or not len(self._open(trial, self.gaps)) or trial.seconds >= self._max_seconds
+        )
 
     def note(self, trial: Trial, numbers: Indices, answers: Answers, found_by: str) -> None:
         """Offer the point if every scenario now has one. May raise `Stop`."""
@@ -104,16 +107,22 @@ class Evaluations:
         if is_gain and trial.columns is not None and trial.offered == math.inf:
             self._offer(trial, found_by)
 
-    def evaluate(self, trial: Trial, found_by: str) -> Iterator[None]:
+    def estimate(self, trial: Trial, found_by: str) -> Iterator[None]:
+        """A first look, and a second at the scenarios that are far off. May raise `Stop`."""
+        yield from self.evaluate(trial, found_by)
+        if math.isfinite(trial.bound):
+            yield from self.evaluate(trial, found_by, TUNING.rough_gap * abs(trial.bound))
+
+    def evaluate(self, trial: Trial, found_by: str, gap: float = 0.0) -> Iterator[None]:
         """Each call gives the scenarios that are still open more time. May raise `Stop`."""
-        if self.is_settled(trial):
+        gaps = np.maximum(self.gaps, gap * self._stages.weight)
+        if self.is_settled(trial) or not len(order := self._open(trial, gaps)):
             return
         first = max(TUNING.first_seconds, TUNING.round_seconds / self._stages.count)
         trial.seconds = min(max(first, TUNING.growth * trial.seconds), self._max_seconds)
-        fixed, order = trial.point[self._stages.shared], self._open(trial)
+        fixed = trial.point[self._stages.shared]
         order = order[np.argsort(-self._blame[order], kind="stable")]
-        cutoffs = trial.upper - self.gaps
-        request = Request(fixed, fixed, trial.seconds, None, cutoffs, self.gaps)
+        request = Request(fixed, fixed, trial.seconds, None, trial.upper - gaps, gaps)
         for numbers, answers in self._rounds.batches(order, request):
             self.note(trial, numbers, answers, found_by)
             yield
@@ -127,9 +136,9 @@ class Evaluations:
             trial.offered = value
             self._bounds.offer(self._restatement.point(trial.point, trial.columns), found_by)
 
-    def _open(self, trial: Trial) -> Indices:
+    def _open(self, trial: Trial, gaps: Vector) -> Indices:
         noise = 1e-9 * np.abs(np.nan_to_num(trial.upper, posinf=0.0))
-        return np.flatnonzero(trial.upper > trial.lower + 1.01 * self.gaps + noise)
+        return np.flatnonzero(trial.upper > trial.lower + 1.01 * gaps + noise)
 
     def _make_room(self) -> None:
         """Only the bound stays of a trial that has lost, or of the worst where there are many."""

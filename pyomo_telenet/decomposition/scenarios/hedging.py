@@ -160,7 +160,9 @@ class Hedging:
         box = self.lower[stages.shared], self.upper[stages.shared]
         request = Request(*box, self.seconds, prices, values - gaps, gaps)
         order, work = np.roll(np.arange(stages.count), -self._next), 0.0
+        left = stages.count
         for numbers, answers in self._rounds.batches(order, request):
+            left -= len(numbers)
             self._keep(numbers, answers, prices, values)
             minima[numbers] = np.minimum(answers.bounds, values[numbers])
             work, self._next = work + answers.seconds.sum(), (numbers[-1] + 1) % stages.count
@@ -168,7 +170,7 @@ class Hedging:
             if (minima == np.inf).any():
                 self.bound = math.inf
                 return Round(prices, math.inf, math.inf, minima)
-            if values.sum() + offset < level and numbers[-1] != order[-1]:
+            if values.sum() + offset < level and left:
                 return Round(prices, float(values.sum()) + offset, -math.inf, minima)
         self._round_work = work
         rounding = 1e-14 * float(np.abs(prices) @ np.abs(self.pool.points).max(axis=1))
