@@ -68,7 +68,9 @@ def _as_marked(
 def _as_found(
     split: SplitModel, found: Restatement, point: Vector, values: Mapping[Any, float]
 ) -> Decisions:
-    form, stages, own = split.form, found.stages, found.own_variable[found.own_variable >= 0]
+    form, stages = split.form, found.stages
+    own = np.bincount(found.place + 1)[found.place + 1] == 1  # those without a tie
+    own &= np.isin(split.partition.column_block, found.blocks)
     terms = sums(split.partition.column_block[own], (form.program.cost * point)[own], 0)
     named = zip(_names(split, found), (form.sign * terms[found.blocks] + 0.0).tolist(), strict=True)
     labels, columns = np.unique(found.first_variable, return_index=True)
