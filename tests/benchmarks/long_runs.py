@@ -60,7 +60,13 @@ def calls():
 def one_size(count):
     before = megabytes()
     model = two_stage.build(two_stage.generate(5, 25, int(count)))
-    result = tn.solve(model, blocks=model.scenario, heuristics=False, max_evaluations=12)
+    result = tn.solve(
+        model,
+        blocks=model.scenario,
+        scenario_method="general",
+        heuristics=False,
+        max_evaluations=12,
+    )
     call = statistics.mean(b.seconds - a.seconds for a, b in pairwise(result.history))
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     print(call, peak, peak - before)

@@ -13,7 +13,8 @@ from tests.benchmarks.problems import covering_model, location_model
 from tests.benchmarks.public_files import PUBLISHED, how_to_get
 from tests.support.paths import DATA
 
-LEFT_OUT = ".dec", "tr48", "uc/", "lotsizing/", "flow/", "binpacking/", "mcnd/"  # see real_models
+# See real_models and stochastic.
+LEFT_OUT = ".dec", "tr48", "uc/", "lotsizing/", "flow/", "binpacking/", "mcnd/", "smps/", "netdes/"
 LIMIT = 60.0
 
 

@@ -99,7 +99,12 @@ def overhead():
         "| {} | {:.0f} | {:.2f} | {:.1f} |",
     )
     print(row.format("d10200", *call_costs(assignment_model("d10200"), 10, coupling="assign")))
-    print(row.format("1,000 scenarios", *call_costs(stochastic, 1000, blocks=stochastic.scenario)))
+    print(
+        row.format(
+            "1,000 scenarios",
+            *call_costs(stochastic, 1000, blocks=stochastic.scenario, scenario_method="general"),
+        )
+    )
 
 
 if __name__ == "__main__":
