@@ -35,7 +35,7 @@ def hedging(_, arguments, limit, rel_gap):
     """Its penalty is linearised, as HiGHS has no MIQP, and is half of each variable's cost.
 
     The limit is for its iterations. Its bound at the last prices, and the evaluation of its
-    rounded mean, come on top.
+    mean, its maximum and three scenarios' first stages, come on top.
     """
     with contextlib.redirect_stdout(io.StringIO()):
         from mpisppy.opt.ph import PH
@@ -68,33 +68,30 @@ def hedging(_, arguments, limit, rel_gap):
             creator,
             rho_setter=penalties,
         )
-        bound = max(run.ph_main(finalize=False)[2], run.post_solve_bound(solver_options=solver))
-        means = next(iter(run.local_scenarios.values()))._mpisppy_model.xbars
-        objective = _cost_of(name, [each.value for each in means.values()])
+        first_bound, models = run.ph_main(finalize=False)[2], run.local_scenarios.values()
+        points = np.array([[x.value for x in model.x.values()] for model in models], float)
+        bound = max(first_bound, run.post_solve_bound(solver_options=solver))
+    mean = np.array(problem.probabilities) @ points
+    candidates = {
+        tuple(problem.first.snap(each)) for each in (mean, points.max(axis=0), *points[:3])
+    }
+    objective = min(_cost_of(problem, np.array(each)) for each in candidates)
+    objective = objective if objective < math.inf else None
     return Run(objective, bound, time.perf_counter() - started, peak_megabytes(), rel_gap=rel_gap)
 
 
-def _cost_of(name, mean):
-    """Of the mean with its integers rounded, or rounded up if that has no point."""
-    first, scenarios, probabilities = build.read(name)
-    for point in first.snap(np.array(mean)), first.snap(np.array(mean) + 0.499 * first.integer):
-        total = first.objective(point) if first.satisfies_rows(point) else math.inf
-        for program, probability in zip(scenarios, probabilities, strict=True):
-            if total < math.inf:
-                ends = (
-                    np.append(point, end[len(point) :]) for end in (program.lower, program.upper)
-                )
-                rows = LinearConstraint(program.matrix, program.row_lower, program.row_upper)
-                found = milp(
-                    program.cost,
-                    constraints=rows,
-                    integrality=program.integer,
-                    bounds=Bounds(*ends),
-                )
-                total += probability * found.fun if found.success else math.inf
+def _cost_of(problem, point):
+    first, scenarios, probabilities = problem
+    total = first.objective(point) if first.satisfies_rows(point) else math.inf
+    for program, probability in zip(scenarios, probabilities, strict=True):
         if total < math.inf:
-            return total
-    return None
+            bounds = Bounds(
+                *(np.append(point, end[len(point) :]) for end in (program.lower, program.upper))
+            )
+            rows = LinearConstraint(program.matrix, program.row_lower, program.row_upper)
+            found = milp(program.cost, constraints=rows, integrality=program.integer, bounds=bounds)
+            total += probability * found.fun if found.success else math.inf
+    return total
 
 
 def compare(names, form, peer_solver):
