@@ -52,7 +52,9 @@ class ScenarioSearch:
         parts = restatement, self._rounds, evaluations
         self._cuts, self._tree = benders.Benders(*parts, context), DualTree(*parts, context)
         self._candidates = Candidates(*parts, self._tree.hedging, context)
-        self._heuristics = Heuristics(restatement, self._candidates, self._tree.hedging, context)
+        self._heuristics = Heuristics(
+            restatement, evaluations, self._candidates, self._tree.hedging, context
+        )
         self._tree.on_cuts = self._cuts.note_lagrangian_cuts
         self._method, self._branches = settings.scenario_method, settings.branch
         is_wanted = (
@@ -143,9 +145,10 @@ class ScenarioSearch:
             self._bounds.say(
                 "Multipliers are tried too, by progressive hedging; they give Lagrangian cuts."
             )
+        will_branch = self._branches and not (self._method == "lagrangian-cuts" and self._has_cuts)
         if not self._tree.has_left_root:
-            yield from self._tree.root_steps(self._starts())
-        if self._branches and not (self._method == "lagrangian-cuts" and self._has_cuts):
+            yield from self._tree.root_steps(self._starts(), will_branch=will_branch)
+        if will_branch:
             yield from self._tree.tree_steps()
 
     def _starts(self) -> list[Vector]:

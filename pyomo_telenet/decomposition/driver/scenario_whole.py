@@ -15,7 +15,7 @@ class ShareTuning(NamedTuple):
     delay_an_entry: float = 2e-5  # before HiGHS gets the whole model
     max_entries: int = 400_000  # of that model, where the compiled simplex takes the scenarios
     own_trial: float = 15.0  # seconds for the decomposition, before HiGHS may have most
-    first_odds: float = 0.6  # its time over that of the others
+    first_odds: float = 0.35  # its time over that of the others
     odds_ahead: float = 4.0
     odds_behind: float = 0.04
     odds_beside_scaling: float = 1.5
@@ -42,7 +42,8 @@ class WholeBesideScenarios(WholeSearch):
         self._has_scaling = has_scaling
 
     def _needs_points(self) -> bool:
-        return not self._has_scaling or self._bounds.incumbent is None
+        has_source = self._has_scaling or (self._is_quick and self._bounds.bound_by != HIGHS)
+        return not has_source or self._bounds.incumbent is None
 
     def _is_ready(self) -> bool:
         return self.applies and self._context.clock.elapsed >= self._begins

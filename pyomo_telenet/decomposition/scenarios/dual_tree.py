@@ -25,11 +25,13 @@ class DualTreeTuning(NamedTuple):
     """A node ends after some steps in a row that promise less than a share of its gap."""
 
     root_steps: int = 300
-    root_share: float = 0.02
-    node_steps: int = 25
-    node_share: float = 0.05
-    quiet_steps: int = 3
+    root_share: float = 0.01
+    early_share: float = 0.15  # for a root with a tree to come: a branch gains more than late steps
+    node_steps: int = 10
+    node_share: float = 0.6
+    quiet_steps: int = 2
     unknown_gap: float = 0.01  # of the value, at most
+    integer_weight: float = 3.0  # of an integer variable's spread, in the choice of a branch
     agreement: float = 1e-7  # a smaller spread, beside a variable's scale, is none
     kept_prices: float = 2e7  # in the open nodes; the others start from the root's
 
@@ -42,7 +44,7 @@ class Node(NamedTuple):
     number: int
     lower: Vector
     upper: Vector
-    prices: Vector | None
+    start: Round | None  # its parent's best
 
 
 class DualTree:
@@ -62,11 +64,13 @@ class DualTree:
         self._current: Node | None = None
         self._floor, self._made = math.inf, 0
 
-    def root_steps(self, starts: list[Vector]) -> Iterator[None]:
+    def root_steps(self, starts: list[Vector], *, will_branch: bool) -> Iterator[None]:
         first = self._stages.first
         starts = starts if self.root_prices is None else [self.root_prices]
         yield from self.hedging.begin(first.lower, first.upper, starts)
-        yield from self._climb(TUNING.root_steps, TUNING.root_share)
+        yield from self._climb(
+            TUNING.root_steps, TUNING.early_share if will_branch else TUNING.root_share
+        )
         self._note_bound(self.hedging.bound)
 
     def tree_steps(self) -> Iterator[None]:
@@ -74,7 +78,7 @@ class DualTree:
         if not self.has_left_root:
             if hedging.centre is None:
                 return
-            self._current = Node(hedging.bound, 0, first.lower, first.upper, self.root_prices)
+            self._current = Node(hedging.bound, 0, first.lower, first.upper, None)
             self.has_left_root = True
             yield from self._finish(self._current)
         while self._open:
@@ -82,9 +86,10 @@ class DualTree:
             hedging.bound = -math.inf
             if node.bound < self._bounds.cutoff:
                 self._bounds.nodes += 1
-                prices = self.root_prices if node.prices is None else node.prices
+                prices = self.root_prices if node.start is None else node.start.prices
                 assert prices is not None
-                yield from hedging.begin(node.lower, node.upper, [prices])
+                known = None if node.start is None else node.start.minima
+                yield from hedging.begin(node.lower, node.upper, [prices], known)
                 yield from self._climb(TUNING.node_steps, TUNING.node_share)
             yield from self._finish(node)
 
@@ -151,9 +156,9 @@ class DualTree:
         """Discard it, branch, or put it back for the scenarios to have longer."""
         hedging, first = self.hedging, self._stages.first
         bound = max(node.bound, hedging.bound)
-        parts, prices = list[tuple[Vector, Vector]](), None
+        parts = list[tuple[Vector, Vector]]()
         if bound < self._bounds.cutoff and hedging.centre is not None:
-            mean, prices = np.clip(hedging.mean, node.lower, node.upper), hedging.centre.prices
+            mean = np.clip(hedging.mean, node.lower, node.upper)
             parts = self._parts(node, mean)
             for point in map(first.snap, [mean, *([] if parts else self._extremes(mean))]):
                 if first.satisfies_rows(point) and (not parts or self._evaluations.is_new(point)):
@@ -163,7 +168,7 @@ class DualTree:
                 if hedging.allow_more_time() or is_worth_more:
                     parts = [(node.lower, node.upper)]
         for lower, upper in parts:
-            self._add(bound, lower, upper, prices)
+            self._add(bound, lower, upper, hedging.centre)
         self._floor, self._current = self._floor if parts else min(self._floor, bound), None
         self._note_tree()
         yield
@@ -182,7 +187,7 @@ class DualTree:
         spread[(spread < TUNING.agreement) | (node.lower == node.upper)] = 0.0
         if not spread.any():
             return []
-        chosen = int(np.argmax(spread * np.where(integer, 3.0, 1.0)))
+        chosen = int(np.argmax(spread * np.where(integer, TUNING.integer_weight, 1.0)))
         lower, upper = node.lower.copy(), node.upper.copy()
         lower[chosen] = upper[chosen] = mean[chosen]
         if integer[chosen]:
@@ -190,9 +195,9 @@ class DualTree:
             lower[chosen] = upper[chosen] + 1
         return [(node.lower, upper), (lower, node.upper)]
 
-    def _add(self, bound: float, lower: Vector, upper: Vector, prices: Vector | None) -> None:
+    def _add(self, bound: float, lower: Vector, upper: Vector, start: Round | None) -> None:
         has_room = len(self._open) * len(self._stages.shared) < TUNING.kept_prices
         self._made += 1
         heapq.heappush(
-            self._open, Node(bound, -self._made, lower, upper, prices if has_room else None)
+            self._open, Node(bound, -self._made, lower, upper, start if has_room else None)
         )

@@ -55,6 +55,8 @@ class Evaluations:
         self._trials: dict[bytes, Trial] = {}
         self._lost: dict[bytes, float] = {}  # the bounds of those that cannot win
         self._cuts: deque[tuple[Vector, Vector]] = deque(maxlen=TUNING.kept_cuts)
+        self.margin = 0.0  # a share of the value: a first stage this near to winning is finished
+        self.runner_up: tuple[float, Vector] | None = None  # the best such, for a heuristic to take
         self._blame = np.zeros(self._stages.count)  # for having had no recourse
 
     @property
@@ -126,7 +128,7 @@ class Evaluations:
         for numbers, answers in self._rounds.batches(order, request):
             self.note(trial, numbers, answers, found_by)
             yield
-            if trial.bound >= self._bounds.cutoff:
+            if trial.bound >= self._bounds.cutoff + self._reach():
                 break
         self._offer(trial, found_by)
 
@@ -134,7 +136,13 @@ class Evaluations:
         value = trial.own_cost + float(trial.upper.sum())
         if value < trial.offered and trial.columns is not None:
             trial.offered = value
-            self._bounds.offer(self._restatement.point(trial.point, trial.columns), found_by)
+            point = self._restatement.point(trial.point, trial.columns)
+            rival = self.runner_up[0] if self.runner_up else self._bounds.cutoff + self._reach()
+            if not self._bounds.offer(point, found_by) and self.margin and value < rival:
+                self.runner_up = value, point
+
+    def _reach(self) -> float:
+        return self.margin * abs(self._bounds.objective or 0.0)
 
     def _open(self, trial: Trial, gaps: Vector) -> Indices:
         noise = 1e-9 * np.abs(np.nan_to_num(trial.upper, posinf=0.0))

@@ -26,9 +26,9 @@ class HedgingTuning(NamedTuple):
     good: float = 0.5  # and for the penalty to grow
     growth: float = 2.0
     patience: int = 3  # steps that lose, before it shrinks
-    first_gain: float = 0.03  # of the value, which the first penalty aims at
+    first_gain: float = 0.1  # of the value, which the first penalty aims at
     max_promise: float = 1.0  # of the gap
-    sweeps: tuple[int, int] = 40, 600
+    sweeps: tuple[int, int] = 20, 100
     sweep_work: float = 5e-10  # seconds, for a value in the pool
     first_seconds: float = 0.03  # for a scenario,
     round_seconds: float = 3.0  # or for all if that is more
@@ -73,8 +73,10 @@ class Hedging:
         self.seconds = min(first, self._max_seconds)
         self._losses, self._next, self._round_work = 0, 0, 0.0
 
-    def begin(self, lower: Vector, upper: Vector, starts: list[Vector]) -> Iterator[None]:
-        """From the best of some prices."""
+    def begin(
+        self, lower: Vector, upper: Vector, starts: list[Vector], known: Vector | None = None
+    ) -> Iterator[None]:
+        """From the best of some prices. `known` are lower bounds on the minima at a single start."""
         with self._context.clock.paused():
             hedging_loops()
         self.lower, self.upper, self.centre = lower, upper, None
@@ -82,7 +84,7 @@ class Hedging:
         self.pool.narrow(lower[self._stages.shared], upper[self._stages.shared])
         for prices in starts:
             level = -math.inf if self.centre is None else self.centre.value
-            found = yield from self._round(prices, level)
+            found = yield from self._round(prices, level, known)
             while found.value == math.inf > self.bound and self.allow_more_time():
                 found = yield from self._round(prices, level)
             if level < found.value < math.inf and found.bound > -math.inf:
@@ -149,7 +151,9 @@ class Hedging:
             size = abs(centre.value - stages.first.offset) or 1.0
             self.penalty = TUNING.first_gain * size / max(float(unrest), 1e-2)
 
-    def _round(self, prices: Vector, level: float) -> Generator[None, None, Round]:
+    def _round(
+        self, prices: Vector, level: float, known: Vector | None = None
+    ) -> Generator[None, None, Round]:
         """It is left as soon as the known points show that the value is below the level."""
         stages, bounds, clock = self._stages, self._context.bounds, self._context.clock
         if self._counts_calls:
@@ -160,7 +164,10 @@ class Hedging:
         box = self.lower[stages.shared], self.upper[stages.shared]
         request = Request(*box, self.seconds, prices, values - gaps, gaps)
         order, work = np.roll(np.arange(stages.count), -self._next), 0.0
-        left = stages.count
+        if known is not None:  # a scenario whose best solution is still allowed needs no solve
+            minima = np.minimum(known, values)
+            order = order[(values > known + 2 * gaps)[order]]
+        left = len(order)
         for numbers, answers in self._rounds.batches(order, request):
             left -= len(numbers)
             self._keep(numbers, answers, prices, values)
@@ -172,7 +179,7 @@ class Hedging:
                 return Round(prices, math.inf, math.inf, minima)
             if values.sum() + offset < level and left:
                 return Round(prices, float(values.sum()) + offset, -math.inf, minima)
-        self._round_work = work
+        self._round_work = work if known is None else self._round_work
         rounding = 1e-14 * float(np.abs(prices) @ np.abs(self.pool.points).max(axis=1))
         found = Round(
             prices, float(values.sum()) + offset, float(minima.sum()) + offset - rounding, minima

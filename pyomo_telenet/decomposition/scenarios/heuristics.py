@@ -11,6 +11,7 @@ from pyomo_telenet.decomposition.scenarios.candidates import (
     SCENARIO,
     Candidates,
 )
+from pyomo_telenet.decomposition.scenarios.evaluation import Evaluations
 from pyomo_telenet.decomposition.scenarios.hedging import Hedging
 from pyomo_telenet.decomposition.scenarios.reduced_programs import (
     AGREEMENT,
@@ -24,6 +25,7 @@ from pyomo_telenet.decomposition.state.scheduler import Task
 
 WITH_HIGHS = POLISH, AGREEMENT, SCALING
 NAMES = MEAN, SCENARIO, HEDGING, MOVE, *WITH_HIGHS
+POLISH_MARGIN = 5e-4  # of the value: what polishing may gain
 IDLE_TURNS = 30  # without a new first stage, after which a heuristic waits for the guide to move
 
 
@@ -39,10 +41,17 @@ class Heuristics:
     """`turns` counts those that all the tasks have had."""
 
     def __init__(
-        self, restatement: Restatement, candidates: Candidates, guide: Hedging, context: Context
+        self,
+        restatement: Restatement,
+        evaluations: Evaluations,
+        candidates: Candidates,
+        guide: Hedging,
+        context: Context,
     ) -> None:
         self._candidates, self._guide, self._context, self.turns = candidates, guide, context, 0
-        reduced = ReducedPrograms(restatement, context, candidates.propose, candidates.random)
+        reduced = ReducedPrograms(
+            restatement, evaluations, context, candidates.propose, candidates.random
+        )
         stages, is_guided = restatement.stages, candidates.is_guided
         has_integers = restatement.program.movable_integers.any()
         is_mixed = stages.has_integer_recourse and not stages.first.integer.all()
@@ -53,7 +62,7 @@ class Heuristics:
             _Heuristic(SCENARIO, candidates.scenario, 0.06, is_guided),
             _Heuristic(MOVE, candidates.move, 0.15, self._may_move),
             _Heuristic(HEDGING, candidates.hedge, 0.06 * has_integers, is_guided),
-            _Heuristic(POLISH, reduced.polish, 0.03 * is_mixed, reduced.is_unpolished),
+            _Heuristic(POLISH, reduced.polish, 0.08 * is_mixed, reduced.is_unpolished),
             _Heuristic(
                 AGREEMENT, lambda: reduced.agree(guide.mean), 0.08 * may_agree, is_guided, seconds
             ),
@@ -65,6 +74,7 @@ class Heuristics:
             ),
         ]
         chosen = [each for each in listed if each.weight and context.settings.uses(each.name)]
+        evaluations.margin = POLISH_MARGIN * any(each.name == POLISH for each in chosen)
         self.has_scaling = any(each.name == SCALING for each in chosen)
         self.tasks = list(map(self._task, chosen))
 
@@ -86,7 +96,7 @@ class Heuristics:
                 yield heuristic.seconds
 
         def is_ready() -> bool:
-            has_news = idle < IDLE_TURNS or seen is not self._guide.mean
+            has_news = idle < IDLE_TURNS or heuristic.name == POLISH or seen is not self._guide.mean
             return is_busy or (has_news and heuristic.is_ready())
 
         return Task(heuristic.weight, steps(), is_ready, fades=True, next_cost=heuristic.seconds)

@@ -12,6 +12,7 @@ from pyomo_telenet.common.highs import Ending, Highs
 from pyomo_telenet.common.program import LinearProgram
 from pyomo_telenet.decomposition.heuristics import sub_mip
 from pyomo_telenet.decomposition.heuristics.charges import has_only_charges
+from pyomo_telenet.decomposition.scenarios.evaluation import Evaluations
 from pyomo_telenet.decomposition.scenarios.restating import Restatement
 from pyomo_telenet.decomposition.state.context import Context
 
@@ -39,13 +40,14 @@ class ReducedPrograms:
     def __init__(
         self,
         restatement: Restatement,
+        evaluations: Evaluations,
         context: Context,
         propose: Callable[[Vector, str], Iterator[None]],
         random: np.random.Generator,
     ) -> None:
         self._restatement, self._program = restatement, restatement.merged
         self._bounds, self._clock = context.bounds, context.clock
-        self._propose, self._random = propose, random
+        self._evaluations, self._propose, self._random = evaluations, propose, random
         self._width, self._doubtful = restatement.stages.first.column_count, float(TUNING.doubtful)
         self._polished: Vector | None = None
         self._has_scaled, self._solved = False, set[int]()
@@ -59,11 +61,14 @@ class ReducedPrograms:
         return bool(self.is_small and is_first and has_only_charges(self._program))
 
     def is_unpolished(self) -> bool:
-        return self._bounds.incumbent is not None and self._bounds.incumbent is not self._polished
+        return self._bounds.incumbent is not self._polished or bool(self._evaluations.runner_up)
 
     def polish(self) -> Iterator[None]:
-        """The best continuous variables for the incumbent's integers."""
-        start, self._polished = self._incumbent(), self._bounds.incumbent
+        """The best continuous variables for the integers of the incumbent, or of a near rival."""
+        start, evaluations = self._incumbent(), self._evaluations
+        if self._bounds.incumbent is self._polished and evaluations.runner_up:
+            start, evaluations.runner_up = self._restatement.merge(evaluations.runner_up[1]), None
+        self._polished = self._bounds.incumbent
         assert start is not None
         point = sub_mip.completed(self._program, start, self._clock.allowance(TUNING.seconds))
         if point is not None and self._bounds.offer(self._restatement.unmerged(point), POLISH):
