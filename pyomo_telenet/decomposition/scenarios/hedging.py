@@ -76,7 +76,7 @@ class Hedging:
     def begin(
         self, lower: Vector, upper: Vector, starts: list[Vector], known: Vector | None = None
     ) -> Iterator[None]:
-        """From the best of some prices. `known` are lower bounds on the minima at a single start."""
+        """From the best of some prices. At a single one, `known` may bound the minima from below."""
         with self._context.clock.paused():
             hedging_loops()
         self.lower, self.upper, self.centre = lower, upper, None
