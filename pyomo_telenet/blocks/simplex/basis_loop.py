@@ -15,7 +15,7 @@ from pyomo_telenet.blocks.simplex.records import (
     Simplex,
 )
 from pyomo_telenet.common.arrays import Indices, Vector
-from pyomo_telenet.common.compiling import inner, vectorised
+from pyomo_telenet.common.compiling import inlined, inner, vectorised
 
 DUAL_TOLERANCE = 1e-10  # beside a largest cost near 1
 DROPPED = 1e-13  # a smaller entry of a pivot column is rounding noise
@@ -143,7 +143,7 @@ def rebuild(lp: Simplex) -> None:
     lp.counts[UPDATES] = 0
 
 
-@inner
+@inlined
 def add_column(lp: Simplex, variable: int, factor: float) -> None:
     """To `shift`."""
     if variable >= lp.counts[COLUMNS]:
@@ -153,7 +153,7 @@ def add_column(lp: Simplex, variable: int, factor: float) -> None:
             lp.shift[lp.column_row[k]] += factor * lp.column_value[k]
 
 
-@inner
+@inlined
 def apply_shift(lp: Simplex) -> None:
     """Let the basic variables make up for `shift` in the rows, and clear it."""
     m = lp.counts[ROWS]
@@ -164,7 +164,7 @@ def apply_shift(lp: Simplex) -> None:
     lp.work[0] += NANOSECOND * m * (8 + 0.1 * m)
 
 
-@inner
+@inlined
 def settle(lp: Simplex) -> bool:
     """Put each nonbasic variable at the bound that its reduced cost asks for.
 

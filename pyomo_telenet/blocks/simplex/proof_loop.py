@@ -9,13 +9,13 @@ import numpy as np
 
 from pyomo_telenet.blocks.simplex.basis_loop import NANOSECOND, subtract
 from pyomo_telenet.blocks.simplex.records import BASIC, COLUMNS, ROWS, Simplex
-from pyomo_telenet.common.compiling import inner
+from pyomo_telenet.common.compiling import inlined, inner
 from pyomo_telenet.common.tolerances import EPSILON, REDUCED_COST_NOISE
 
 NEGLIGIBLE = 1e-14  # beside the largest weight
 
 
-@inner
+@inlined
 def combine_rows(lp: Simplex, share: float) -> None:
     """Set `proven` to so large a share of the costs, less the rows weighted by `dual`."""
     m, n, entries = lp.counts[ROWS], lp.counts[COLUMNS], 0

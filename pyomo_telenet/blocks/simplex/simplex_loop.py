@@ -25,7 +25,7 @@ from pyomo_telenet.blocks.simplex.records import (
     Simplex,
     Verdict,
 )
-from pyomo_telenet.common.compiling import inner
+from pyomo_telenet.common.compiling import inlined, inner
 
 PRIMAL_TOLERANCE = 1e-10
 TOLERATED = 2e-8  # a violation that no pivot can mend, and that may be the data's own rounding
@@ -71,7 +71,7 @@ def _perturb(lp: Simplex) -> None:
             lp.reduced[j] += lp.stand[j] * PERTURBATION * (1 + j * 0.6180339887 % 1)
 
 
-@inner
+@inlined
 def _iterate(lp: Simplex, cutoff: float) -> Verdict:
     """If infeasible, `dual` has the weights that should show it."""
     m, n, tolerance = lp.counts[ROWS], lp.counts[COLUMNS], PRIMAL_TOLERANCE
@@ -99,7 +99,7 @@ def _iterate(lp: Simplex, cutoff: float) -> Verdict:
     return Verdict.failed
 
 
-@inner
+@inlined
 def _leaving(lp: Simplex, tolerance: float) -> tuple[int, float]:
     """A row, and by how much its variable is above its bounds; negative if below."""
     row, chosen, best = -1, 0.0, 0.0
@@ -112,7 +112,7 @@ def _leaving(lp: Simplex, tolerance: float) -> tuple[int, float]:
     return row, chosen
 
 
-@inner
+@inlined
 def _entering(lp: Simplex, excess: float) -> tuple[int, float]:
     """Harris's test, group after group. Those that cannot mend the excess go to their other bounds.
 
@@ -147,13 +147,13 @@ def _entering(lp: Simplex, excess: float) -> tuple[int, float]:
     return entering, excess
 
 
-@inner
+@inlined
 def _room(lp: Simplex, variable: int) -> float:
     """How far its reduced cost is from changing sign."""
     return max(0.0, lp.reduced[variable] if lp.proven[variable] < 0 else -lp.reduced[variable])
 
 
-@inner
+@inlined
 def _flip_within(lp: Simplex, count: int, limit: float) -> int:
     kept = 0
     for place in range(count):
@@ -168,7 +168,7 @@ def _flip_within(lp: Simplex, count: int, limit: float) -> int:
     return kept
 
 
-@inner
+@inlined
 def _pivot(lp: Simplex, row: int, entering: int, sign: float) -> None:
     m, leaving = lp.counts[ROWS], lp.head[row]
     length = _room(lp, entering) / abs(lp.proven[entering])

@@ -28,7 +28,7 @@ from pyomo_telenet.blocks.simplex.records import (
 )
 from pyomo_telenet.blocks.simplex.simplex_loop import solve
 from pyomo_telenet.common.arrays import Vector
-from pyomo_telenet.common.compiling import inner, signed
+from pyomo_telenet.common.compiling import inlined, inner, signed
 
 INTEGRALITY = 1e-9
 PLUNGE = 0.5  # of the way from the best open node to the cutoff, at which a plunge ends
@@ -97,13 +97,13 @@ def search(lp: Simplex, tree: Tree, tolerance: Vector, work: float, is_lazy: boo
         tree.values[FLOOR], tree.counts[CURRENT] = min(tree.values[FLOOR], bound), -1
 
 
-@inner
+@inlined
 def shelve(tree: Tree, node: int) -> None:
     push(tree.keys, tree.open_nodes, tree.counts[OPEN], tree.bound[node], node)
     tree.counts[OPEN] += 1
 
 
-@inner
+@inlined
 def _next_node(lp: Simplex, tree: Tree) -> int:
     """The current one, or else the best, with its bounds in the LP."""
     if tree.counts[CURRENT] >= 0 or not tree.counts[OPEN]:
@@ -121,7 +121,7 @@ def _next_node(lp: Simplex, tree: Tree) -> int:
     return tree.counts[CURRENT]
 
 
-@inner
+@inlined
 def _narrow(lp: Simplex, tree: Tree, node: int) -> None:
     j = tree.variable[node]
     if tree.is_up[node]:
@@ -130,7 +130,7 @@ def _narrow(lp: Simplex, tree: Tree, node: int) -> None:
         lp.upper[j] = min(lp.upper[j], np.floor(tree.split[node]))
 
 
-@inner
+@inlined
 def _propagate(lp: Simplex, tree: Tree) -> None:
     """Narrow each integer variable to what a row leaves it. The LP finds any contradiction."""
     n, has_tightened = lp.counts[COLUMNS], False
@@ -152,7 +152,7 @@ def _propagate(lp: Simplex, tree: Tree) -> None:
     lp.work[0] += NANOSECOND * 3 * lp.row_start[lp.counts[ROWS]]
 
 
-@inner
+@inlined
 def _tighten(lp: Simplex, tree: Tree, row: int, above: float, below: float) -> bool:
     """The row may rise and fall so far from its extremes. Return whether a value is cut off."""
     is_cut_off = False
@@ -169,7 +169,7 @@ def _tighten(lp: Simplex, tree: Tree, row: int, above: float, below: float) -> b
     return is_cut_off
 
 
-@inner
+@inlined
 def _learn(tree: Tree, node: int, gain: float) -> None:
     if np.isfinite(gain):
         fraction, is_up = tree.split[node] - np.floor(tree.split[node]), tree.is_up[node]
@@ -179,7 +179,7 @@ def _learn(tree: Tree, node: int, gain: float) -> None:
             tree.trials[place] += 1
 
 
-@inner
+@inlined
 def _pseudocost(tree: Tree, variable: int, is_up: int) -> float:
     """The mean of all variables counts as one trial of its own."""
     own, common = 2 * variable + is_up, len(tree.gains) - 2 + is_up
@@ -187,7 +187,7 @@ def _pseudocost(tree: Tree, variable: int, is_up: int) -> float:
     return LEAST_GAIN + (tree.gains[own] + mean) / (tree.trials[own] + 1)
 
 
-@inner
+@inlined
 def _branching_variable(lp: Simplex, tree: Tree) -> int:
     chosen, best = -1, -1.0
     for j in lp.head[: lp.counts[ROWS]]:
@@ -201,7 +201,7 @@ def _branching_variable(lp: Simplex, tree: Tree) -> int:
     return chosen
 
 
-@inner
+@inlined
 def _fix_by_reduced_costs(lp: Simplex, tree: Tree, bound: float) -> None:
     """For this plunge. Each unit away from the bound that `proven` prices adds that much."""
     n, cutoff = lp.counts[COLUMNS], tree.values[CUTOFF]
@@ -213,7 +213,7 @@ def _fix_by_reduced_costs(lp: Simplex, tree: Tree, bound: float) -> None:
     lp.work[0] += NANOSECOND * (200 + 2 * n)
 
 
-@inner
+@inlined
 def _branch(lp: Simplex, tree: Tree, parent: int, variable: int) -> None:
     value, bound, first = lp.value[variable], tree.bound[parent], tree.counts[NODES]
     goes_up = value - np.floor(value) > (ROUNDS_UP if lp.upper[variable] > 1 else 0.0)

@@ -59,12 +59,12 @@ class Heuristics:
         seconds = reduced_programs.TUNING.seconds
         listed = [
             _Heuristic(MEAN, candidates.mean, 0.06, is_guided),
-            _Heuristic(SCENARIO, candidates.scenario, 0.06, is_guided),
-            _Heuristic(MOVE, candidates.move, 0.15, self._may_move),
-            _Heuristic(HEDGING, candidates.hedge, 0.06 * has_integers, is_guided),
+            _Heuristic(SCENARIO, candidates.scenario, 0.04, is_guided),
+            _Heuristic(MOVE, candidates.move, 0.12, self._may_move),
+            _Heuristic(HEDGING, candidates.hedge, 0.03 * has_integers, is_guided),
             _Heuristic(POLISH, reduced.polish, 0.08 * is_mixed, reduced.is_unpolished),
             _Heuristic(
-                AGREEMENT, lambda: reduced.agree(guide.mean), 0.08 * may_agree, is_guided, seconds
+                AGREEMENT, lambda: reduced.agree(guide.mean), 0.05 * may_agree, is_guided, seconds
             ),
             _Heuristic(
                 SCALING,
