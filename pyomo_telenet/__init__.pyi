@@ -24,6 +24,7 @@ from .network.plan.extraction import extract_plan as extract_plan
 from .network.plan.files import read_plan as read_plan
 from .network.plan.records import Plan as Plan
 from .network.planner.planning import plan_network as plan_network
+from .plugins.bound import BoundCall as BoundCall
 from .plugins.callable_blocks import BlockProblem as BlockProblem
 from .plugins.detection import Candidate as Candidate
 from .plugins.detection import detect as detect

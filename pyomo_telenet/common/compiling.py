@@ -8,6 +8,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.compiler import Compiler
 from numba.misc.appdirs import AppDirs
 
 from pyomo_telenet.common.files import try_writing_beside
@@ -22,7 +23,22 @@ signed = cast(Callable[[Any], int], np.intp)
 
 # With tuples of many arrays, counting references costs several times the work itself.
 _LEAN = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_INNER = {**_LEAN, "no_cpython_wrapper": True}
+
+
+class _LeftToTheCaller(Compiler):
+    """numba optimises each function with all that it calls, and so each leaf again and again.
+
+    This leaves it to the `lean` function at the top. If numba drops the hook, it is only slower.
+    """
+
+    def define_pipelines(self) -> Any:
+        state = self.state
+        library = state.library = state.targetctx.codegen().create_library(state.func_id.func_name)
+        library._optimize_final_module = lambda: None
+        return super().define_pipelines()
+
+
+_INNER = {**_LEAN, "no_cpython_wrapper": True, "pipeline_class": _LeftToTheCaller}
 
 
 def compiled(function: Function) -> Function:

@@ -1,5 +1,6 @@
-"""`build_model`: the Pyomo model of a graph, with the planner's search as its heuristic."""
+"""`build_model`: the Pyomo model of a graph, which brings the planner's search and bound."""
 
+from contextlib import AbstractContextManager
 from typing import Any, Literal
 
 import networkx as nx
@@ -36,7 +37,7 @@ def build_model(
     _check_choice("whole", whole, (True, False))
     _check_choice("relax", relax, ("capacity", "flow"))
     model = formulate(layout_of(graph), commodities, whole, relax)
-    model.lagrangian_heuristic = plan_search
+    model.lagrangian_heuristic, model.lagrangian_bound = plan_search, planner
     return model
 
 
@@ -44,7 +45,24 @@ def plan_search(call: Any) -> None:
     """The model's heuristic. numba loads only when it is called."""
     from pyomo_telenet.network.planner.model_heuristic import search_model
 
-    search_model(call)
+    search_model(call, precedes_planner=getattr(call.model, "lagrangian_bound", None) is planner)
+
+
+def planner(call: Any) -> None:
+    """The model's bound. It offers plans too, unless the run is to do without the plan search."""
+    from pyomo_telenet.network.planner.model_bound import bound_model
+
+    has_search = getattr(call.model, "lagrangian_heuristic", None) is not None
+    bound_model(call, call._options.branch or (has_search and call._uses(plan_search.__name__)))
+
+
+def _compiling_ahead(model: Any) -> AbstractContextManager[None]:
+    from pyomo_telenet.network.planner.model_bound import compiling_ahead
+
+    return compiling_ahead(model)
+
+
+planner._meanwhile = _compiling_ahead  # type: ignore[attr-defined]
 
 
 def _check_choice(name: str, value: object, choices: tuple[object, ...]) -> None:

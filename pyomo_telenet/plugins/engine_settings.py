@@ -1,7 +1,5 @@
 """The options, and what the model brings along, as the engine's settings for a minimisation."""
 
-from collections.abc import Sequence
-
 from pyomo_telenet.common.errors import OptionError, near_match
 from pyomo_telenet.decomposition.heuristics.registry import HEURISTICS
 from pyomo_telenet.decomposition.scenarios import heuristics
@@ -29,7 +27,7 @@ def engine_settings(split: SplitModel, options: Options, seed: int) -> Settings:
         start=start,
         earlier_multipliers=earlier,
         heuristics=bool(options.heuristics),
-        disabled_heuristics=_disabled(split, options.heuristics),
+        disabled_heuristics=_disabled(split, options),
         first_point=present_point(split.form),
         branch=options.branch,
         race=options.race,
@@ -44,9 +42,10 @@ def engine_settings(split: SplitModel, options: Options, seed: int) -> Settings:
     )
 
 
-def _disabled(split: SplitModel, chosen: bool | Sequence[str]) -> frozenset[str]:
+def _disabled(split: SplitModel, options: Options) -> frozenset[str]:
     """Names choose those alone. With a minus before them, they choose all but those."""
-    known = [kind.name for kind in (*own_heuristics(split), *HEURISTICS)] + list(heuristics.NAMES)
+    kinds, chosen = [*own_heuristics(split, options), *HEURISTICS], options.heuristics
+    known = [kind.name for kind in kinds] + list(heuristics.NAMES)
     names = [] if isinstance(chosen, bool) else chosen
     for name in (each.removeprefix("-") for each in names):
         if name not in known:

@@ -15,6 +15,7 @@ from pyomo_telenet.common.stopping import Clock
 from pyomo_telenet.decomposition.heuristics.own import OwnHeuristic
 from pyomo_telenet.plugins.coupling import SplitModel
 from pyomo_telenet.plugins.multipliers import Multipliers
+from pyomo_telenet.plugins.options import Options
 from pyomo_telenet.plugins.values import variable_values
 
 ATTRIBUTE = "lagrangian_heuristic"
@@ -31,6 +32,7 @@ class HeuristicCall:
     def __init__(
         self,
         split: SplitModel,
+        options: Options,
         heuristic: OwnHeuristic,
         clock: Clock,
         mean: Vector | None,
@@ -38,6 +40,10 @@ class HeuristicCall:
     ) -> None:
         self.model, self.seed = split.model, seed
         self._split, self._heuristic, self._clock, self._mean = split, heuristic, clock, mean
+        self._options, self._form = options, split.form.own
+        self._column_count = split.form.program.column_count
+        # Its work is then counted too, so that the run repeats.
+        self._is_counted = options.max_evaluations is not None and options.time_limit is None
 
     @property
     def seconds_left(self) -> float:
@@ -83,7 +89,13 @@ class HeuristicCall:
                 raise OracleError(f"A heuristic offered {number!r:.60} for {variable.name!r}.")
             given[id(variable)] = float(number)
         point = np.array([given.get(id(variable), math.nan) for variable in variables])
-        return self._heuristic.offer_partial(point)
+        return self._offer_point(point)
+
+    def _offer_point(self, point: Vector, found_by: str | None = None) -> bool:
+        return self._heuristic.offer_partial(point, found_by)
+
+    def _uses(self, heuristic: str) -> bool:
+        return self._heuristic.workspace.context.settings.uses(heuristic)
 
     @property
     def _is_run_over(self) -> bool:
@@ -97,18 +109,24 @@ class HeuristicCall:
         return self._clock.paused()
 
 
-def own_heuristics(split: SplitModel) -> list[type[OwnHeuristic]]:
-    """The model's own, if it has one."""
-    function: Any = getattr(split.model, ATTRIBUTE, None)
+def attached_function(model: Any, attribute: str) -> Any:
+    function = getattr(model, attribute, None)
     if function is None or hasattr(function, "ctype"):  # a component may have that name
-        return []
+        return None
     if not callable(function):
-        raise ModelError(f"The model's {ATTRIBUTE!r} must be a function, not {function!r:.60}.")
+        raise ModelError(f"The model's {attribute!r} must be a function, not {function!r:.60}.")
+    return function
+
+
+def own_heuristics(split: SplitModel, options: Options) -> list[type[OwnHeuristic]]:
+    """The model's own, if it has one."""
+    if (function := attached_function(split.model, ATTRIBUTE)) is None:
+        return []
 
     class ModelsHeuristic(OwnHeuristic):
         name = getattr(function, "__name__", "heuristic")
 
         def search(self, clock: Clock, mean: Vector | None, seed: int) -> None:
-            function(HeuristicCall(split, self, clock, mean, seed))
+            function(HeuristicCall(split, options, self, clock, mean, seed))
 
     return [ModelsHeuristic]

@@ -42,7 +42,7 @@ class Result:
         structure: the blocks and coupling rows, as from `tn.structure`.
         relaxed: the last solution of the blocks, or None if they gave none.
         block_seconds: the time of each block of two variables or more, in the dual at the root.
-        bound_by: whose the bound is: "decomposition", or "HiGHS" on the whole model or a core.
+        bound_by: whose the bound is: "decomposition", "HiGHS", or the model's own, as "planner".
         found_by: the heuristic that found the point, "HiGHS" for the whole model, or None.
         tried: the heuristics that had a turn, whether or not they found a point.
         first_stage: of a stochastic program, variable -> its value; else empty, as with no point.

@@ -22,6 +22,7 @@ from pyomo_telenet.decomposition.problem.preparation import Decomposition, prepa
 from pyomo_telenet.decomposition.state.progress import HIGHS, Progress, Status
 from pyomo_telenet.decomposition.whole.race import Race
 from pyomo_telenet.plugins.block_solvers import block_solvers
+from pyomo_telenet.plugins.bound import own_bound, preparation
 from pyomo_telenet.plugins.coupling import ADVICE, SplitModel, split_model
 from pyomo_telenet.plugins.engine_settings import engine_settings
 from pyomo_telenet.plugins.heuristic import own_heuristics
@@ -80,7 +81,7 @@ def solve(model: Any, **options: Any) -> Result:
     Raises:
         ModelError: the model is not linear, but for convex squares in its objective; or has a NaN.
         OptionError: an option, or a row that one names, is unknown or wrong.
-        OracleError: your own block solver, method or heuristic gave an impossible answer.
+        OracleError: your own block solver, method, heuristic or bound gave an impossible answer.
         CheckpointError: the checkpoint cannot be written, or the file there is not this model's.
 
     Example:
@@ -116,6 +117,8 @@ def run(
         site_of(options.workers) as site,
         ExitStack() as stack,
     ):
+        with clock.paused():
+            stack.enter_context(preparation(model))
         began, form = clock.elapsed, with_tangents(read_matrix_form(model))
         clock.keep_back(FINISHING * (clock.elapsed - began))
         if form.squares is not None and options.checkpoint is not None:
@@ -175,7 +178,8 @@ def _solve(
 
     observer = observe if table or options.callback or options.abs_gap else None
     with clock.wall.catching_ctrl_c():
-        own = own_heuristics(split)
+        own = own_heuristics(split, options)
+        own += filter(None, [own_bound(split, options)])
         outcome = decompose(
             decomposition, solvers, settings, clock, observer, checkpoint, own, race, view.searched
         )

@@ -22,6 +22,7 @@ from pyomo_telenet.decomposition.driver.outcome import Outcome
 from pyomo_telenet.decomposition.driver.primal_search import PrimalSearch
 from pyomo_telenet.decomposition.driver.scenario_search import ScenarioSearch
 from pyomo_telenet.decomposition.heuristics.heuristic import Heuristic, Timing, Workspace
+from pyomo_telenet.decomposition.heuristics.own import OwnBound
 from pyomo_telenet.decomposition.problem.preparation import Decomposition
 from pyomo_telenet.decomposition.relaxation.ascent import Ascent
 from pyomo_telenet.decomposition.relaxation.dual_function import DualFunction, Evaluation
@@ -38,6 +39,8 @@ from pyomo_telenet.decomposition.whole.race import Race
 logger = logging.getLogger(__name__)
 
 MAX_FOLLOWED_ENTRIES = 5000  # after more scenarios, the dual method would be slow to add anything
+# Before a model's own bound, the dual and its start have this share of the limit, or these seconds.
+DUAL_SHARE, DUAL_SECONDS = 0.2, 30.0
 _WITHOUT_MEANS = StopReason.converged, StopReason.stalled  # if the gap is still open
 
 
@@ -162,7 +165,7 @@ def _run(
     search = PrimalSearch(workspace, own_heuristics)
     if not has_saved_point:
         search.before_the_dual(Timing.START, None)
-    is_resumed = bounds.dual_value > -math.inf
+    is_resumed, began = bounds.dual_value > -math.inf, context.clock.elapsed
     function = workspace.function
     evaluator = Evaluator(workspace.function, workspace.recovery, context)
     beginning = (
@@ -176,10 +179,25 @@ def _run(
         bounds.dual_value_by = HIGHS  # the starting LP was the whole model
         if settings.uses("rounding"):
             bounds.offer(beginning.lp_point, HIGHS)
+    for kind in own_heuristics:
+        if issubclass(kind, OwnBound):
+            _climb_until(ascent, context, began)
+            kind(workspace).take_turn()
+            context.clock.check()
     search.before_the_dual(Timing.LP, beginning.lp_point)
     if settings.branch:
         return BranchAndBound(workspace, ascent, search, checkpoint).run()
     return search.beside(ascent)
+
+
+def _climb_until(ascent: Ascent, context: Context, began: float) -> None:
+    """The dual's turn before the model's own bound. It goes on afterwards, if there is time."""
+    clock = context.clock
+    seconds = DUAL_SHARE * clock.limit if clock.limit < math.inf else DUAL_SECONDS
+    is_counted = context.settings.max_evaluations is not None and clock.limit == math.inf
+    for _ in ascent.steps:
+        if clock.elapsed - began > seconds and not is_counted:
+            return
 
 
 def _end_race(race: Race, bounds: GlobalBounds, reason: StopReason) -> StopReason:

@@ -21,6 +21,7 @@ class WholeTuning(NamedTuple):
 
     delay: float = 0.5  # seconds for the decomposition alone,
     delay_an_entry: float = 3e-6  # and more in a large model
+    delay_near_the_end: float = 3.0  # times as long, while a quick tree has only a narrow gap left
     turn: float = 0.5  # seconds, or a twentieth of the run if that is more
     trial: float = 11.0  # seconds with the first odds
     min_trial: float = 4.0  # if its gap is then more than
@@ -79,8 +80,14 @@ class WholeSearch:
         self._turns.close()
 
     def _is_ready(self) -> bool:
-        is_due = self._bounds.evaluations and self._context.clock.elapsed >= self._begins
-        return bool(self.applies and is_due)
+        delay = TUNING.delay * TUNING.delay_near_the_end if self._is_near_the_end() else 0.0
+        is_due = self._context.clock.elapsed >= max(self._begins, delay)
+        return bool(self.applies and self._bounds.evaluations and is_due)
+
+    def _is_near_the_end(self) -> bool:
+        best, bound = self._bounds.objective, self._bounds.bound
+        is_narrow = best is not None and best - bound <= TUNING.wide_gap * abs(best)
+        return self._has_quick_trees and is_narrow
 
     def _steps(self) -> Iterator[float]:
         bounds, clock, turns, sent = self._bounds, self._context.clock, self._turns, None
@@ -116,7 +123,8 @@ class WholeSearch:
         if self._has_quick_trees and spent < TUNING.trial:
             best = math.inf if bounds.objective is None else bounds.objective
             is_far = spent > 1 and best - bound > TUNING.far_behind * (best - bounds.bound)
-            return TUNING.odds_behind if is_far else TUNING.odds_beside_trees
+            is_needless = is_far or self._is_near_the_end()
+            return TUNING.odds_behind if is_needless else TUNING.odds_beside_trees
         is_needed = bounds.found_by in (HIGHS, None) or not self._has_kernels
         later = TUNING.odds_for_points if is_needed else TUNING.odds_behind
         return TUNING.first_odds if spent < TUNING.trial and not self._is_hopeless() else later

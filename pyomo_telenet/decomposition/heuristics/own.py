@@ -1,4 +1,4 @@
-"""A heuristic that comes with the model."""
+"""A heuristic, or a bound, that comes with the model."""
 
 import math
 from abc import abstractmethod
@@ -28,14 +28,12 @@ class OwnHeuristic(Heuristic):
         wall, is_first = self.workspace.context.clock.wall, call.timing is Timing.START
         seconds = FIRST_SHARE * wall.limit if is_first else call.clock.remaining
         clock = wall.allowance(seconds if wall.limit < math.inf else math.inf)
-        entropy = [self.workspace.context.settings.seed, self.bounds.evaluations]
-        seed = int(np.random.default_rng(entropy).integers(1 << 31))
-        self.search(clock, None if is_first else call.estimate.point, seed)
+        self.search(clock, None if is_first else call.estimate.point, self._seed())
 
     @abstractmethod
     def search(self, clock: Clock, mean: Vector | None, seed: int) -> None: ...
 
-    def offer_partial(self, point: Vector) -> bool:
+    def offer_partial(self, point: Vector, found_by: str | None = None) -> bool:
         """As `offer`. A sub-MIP chooses the values that are NaN."""
         if (is_open := np.isnan(point)).any():
             point = self.program.snap(np.where(is_open, 0.0, point))
@@ -43,4 +41,25 @@ class OwnHeuristic(Heuristic):
             clock = self.workspace.context.clock.allowance(COMPLETION_SECONDS)
             found, _ = sub_mip.solve(rest, point[columns], rest.integer, clock)
             point[columns] = 0.0 if found is None else found
-        return self.offer(point)
+        return self.bounds.offer(point, found_by or self.name)
+
+    def _seed(self) -> int:
+        entropy = [self.workspace.context.settings.seed, self.bounds.evaluations]
+        return int(np.random.default_rng(entropy).integers(1 << 31))
+
+
+class OwnBound(OwnHeuristic):
+    """It is in no pass. It is called once, with all the time that the dual has left."""
+
+    timing = Timing(0)
+    sign = 1.0  # of the model's objective, for messages
+
+    def take_turn(self) -> None:
+        """May raise `Stop`."""
+        wall, estimate = self.workspace.context.clock.wall, self.workspace.recovery.estimate(0.0)
+        mean = None if estimate is None else estimate.point
+        self.search(wall.allowance(math.inf), mean, self._seed())
+
+    def prove(self, bound: float, by: str | None) -> None:
+        """May raise `Stop`."""
+        self.bounds.note_own_bound(bound, by or self.name, self.sign)

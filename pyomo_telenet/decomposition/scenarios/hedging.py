@@ -76,7 +76,7 @@ class Hedging:
     def begin(
         self, lower: Vector, upper: Vector, starts: list[Vector], known: Vector | None = None
     ) -> Iterator[None]:
-        """From the best of some prices. At a single one, `known` may bound the minima from below."""
+        """From the best of some prices. At a single one, `known` may lie below the minima."""
         with self._context.clock.paused():
             hedging_loops()
         self.lower, self.upper, self.centre = lower, upper, None

@@ -3,10 +3,12 @@
 import logging
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from pyomo_telenet.common.arrays import State, Vector
+from pyomo_telenet.common.errors import OracleError
 from pyomo_telenet.common.program import box_minimum
 from pyomo_telenet.common.stopping import Clock, Stop, StopReason
 from pyomo_telenet.common.tolerances import BOUND_TOLERANCE, SMALLEST_GAP
@@ -18,9 +20,18 @@ from pyomo_telenet.decomposition.state.tangents import Tangents
 logger = logging.getLogger(__name__)
 
 HISTORY_LENGTH = 2000
+CONTRADICTION = 1e-4  # as a share: more than a point gains within the rows' tolerances
 
 # A true result stops the run.
 Observer = Callable[[Progress], object]
+
+
+class _Claim(NamedTuple):
+    """The best that the model's own bound has stated."""
+
+    bound: float
+    by: str
+    sign: float  # of the model's objective
 
 
 def allowed_gap(tolerance: float, upper: float, offset: float) -> float:
@@ -67,6 +78,7 @@ class GlobalBounds:
         self._history: list[Progress] = []
         self._stride, self._steps = 1, 0
         self._said: set[str] = set()
+        self._claim = _Claim(-math.inf, "", 1.0)
         # No point costs more than the variables' bounds allow, so a bound past that means none.
         boxed = decomposition.program if settings.branch else program
         highest = program.offset - box_minimum(-program.cost, boxed.lower, boxed.upper)
@@ -140,6 +152,7 @@ class GlobalBounds:
         is_better = self.objective is None or not self.is_within(0.0, self.objective, objective)
         if not (math.isfinite(objective) and is_better and self._program.satisfies_rows(point)):
             return False
+        self._check_claim(objective)
         self.incumbent, self.objective, self.found_by = point, objective, found_by
         wanted_gain = self._allowed(self._settings.rel_gap, objective) / 2
         self.cutoff = self.least_proof(objective - wanted_gain)
@@ -160,6 +173,18 @@ class GlobalBounds:
         if self._is_notably_above(min(bound, self.cutoff), self._tree_bound):
             self._tree_bound_by = by
         self._tree_bound = max(self._tree_bound, min(bound, self.cutoff))
+        if self.incumbent is None and bound >= self.cutoff:
+            raise Stop(StopReason.infeasible)
+        self._step()
+
+    def note_own_bound(self, bound: float, by: str, sign: float) -> None:
+        """Take the word of the model's own bound. May raise `Stop`."""
+        if bound > self._claim.bound:
+            self._claim = _Claim(bound, by, sign)
+            self._check_claim(self.objective)
+        if self._is_notably_above(bound, self._tree_bound):
+            self._tree_bound_by = by
+        self._tree_bound = max(self._tree_bound, bound)
         if self.incumbent is None and bound >= self.cutoff:
             raise Stop(StopReason.infeasible)
         self._step()
@@ -190,6 +215,14 @@ class GlobalBounds:
         elif self.bound >= self.cutoff:
             raise Stop(StopReason.infeasible)
         self.say("The run goes on from its checkpoint.")
+
+    def _check_claim(self, objective: float | None) -> None:
+        bound, by, sign = self._claim
+        if objective is not None and bound > objective + CONTRADICTION * (1 + abs(objective)):
+            raise OracleError(
+                f"The bound {sign * bound:.9g} from {by!r} is wrong: a point that satisfies every "
+                f"row has the value {sign * objective:.9g}."
+            )
 
     def _is_notably_above(self, bound: float, other: float) -> bool:
         return bound > other and not self.is_within(0.0, self.rounded(bound), self.rounded(other))

@@ -4,11 +4,16 @@ No cost is negative, so some optimal plan has no cycles and buys nothing that it
 In it a system crosses a front at most once, and a fibre pair runs through a duct at most once.
 """
 
+from collections.abc import Mapping
 from itertools import pairwise
+from types import MappingProxyType
 from typing import NamedTuple
 
 from pyomo_telenet.network.graph.layout import End, Front, Layout, NodeName
 from pyomo_telenet.network.tables.equipment import SINGLEMODE
+
+Floors = Mapping[NodeName, int]  # modules that are bought whatever the load
+NO_FLOORS: Floors = MappingProxyType({})
 
 
 class Limits(NamedTuple):
@@ -33,16 +38,20 @@ def limits_of(layout: Layout) -> Limits:
     return Limits(modules, pairs, cables)
 
 
-def front_modules(front: Front, load: int) -> dict[NodeName, int]:
+def front_modules(front: Front, load: int, floors: Floors = NO_FLOORS) -> dict[NodeName, int]:
     """The fewest at both ends. ELOs are bought in pairs, so the needier end decides for both."""
-    counts = modules_needed(front.ends[0], load) | modules_needed(front.ends[1], load)
+    counts = modules_needed(front.ends[0], load, floors)
+    counts |= modules_needed(front.ends[1], load, floors)
     pairs = max(counts[end.elo] for end in front.ends)
     return counts | {end.elo: pairs for end in front.ends}
 
 
-def modules_needed(end: End, load: int) -> dict[NodeName, int]:
+def modules_needed(end: End, load: int, floors: Floors = NO_FLOORS) -> dict[NodeName, int]:
     """The fewest modules at each stage that carry the load and have ports for those below."""
-    needed = {stage.node: _units(load - stage.spare, stage.modularity) for stage in end.stages}
+    needed = {
+        stage.node: max(_units(load - stage.spare, stage.modularity), floors.get(stage.node, 0))
+        for stage in end.stages
+    }
     for lower, upper in pairwise(end.stages):
         for_ports = _units(needed[lower.node] - upper.free_ports(lower), upper.ports(lower))
         needed[upper.node] = max(needed[upper.node], for_ports)

@@ -4,7 +4,7 @@ The numbers (1) to (14) and the families S1 to S6 are those of the thesis that t
 """
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -15,6 +15,7 @@ from pyomo.common.gc_manager import PauseGC
 from pyomo_telenet.network.graph.layout import Duct, End, Front, Layout, NodeName
 from pyomo_telenet.network.graph.limits import limits_of
 from pyomo_telenet.network.model.commodities import Commodity, commodities_of
+from pyomo_telenet.network.model.parts import BuiltParts
 from pyomo_telenet.network.tables.equipment import MULTIMODE, SINGLEMODE
 
 _FIBRE_FAMILIES = {"A": "S2 fibres, kind A", "B": "S3 fibres, kind B", "C": "S4 fibres, kind C"}
@@ -39,7 +40,8 @@ def formulate(layout: Layout, commodities: str, whole: bool, relax: str) -> pyo.
     model._inputs = inputs
     with PauseGC():
         _add_variables(model, inputs, 1 if commodities == "source" else 2, whole)
-        _add_objective(model, layout)
+        add_prices(model, layout, is_mutable=True)
+        model.cost = pyo.Objective(expr=total_cost(model))
         _add_flow_rows(model, inputs)
         _add_fibre_rows(model, layout)
         _add_port_rows(model, layout)
@@ -48,6 +50,7 @@ def formulate(layout: Layout, commodities: str, whole: bool, relax: str) -> pyo.
             _add_front_blocks(model, inputs)
         else:
             _add_tags(model, layout)
+        model._parts = BuiltParts.of(model)
     return model
 
 
@@ -62,6 +65,29 @@ def priced_fronts(model: Any) -> list[Front]:
     return [f._replace(ends=(priced(f.ends[0]), priced(f.ends[1]))) for f in layout.fronts]
 
 
+def fibre_arcs(layout: Layout) -> Iterator[tuple[str, str, str]]:
+    for front in layout.fronts:
+        for duct in layout.ducts[front.fibre]:
+            yield from ((front.name, *arc) for arc in duct.directions)
+
+
+def add_prices(model: Any, layout: Layout, is_mutable: bool) -> None:
+    prices = {"within": pyo.NonNegativeReals, "mutable": is_mutable}
+    module_costs = {stage.node: stage.cost for _, _, stage in layout.stages()}
+    cable_costs = {duct.stations: duct.cable_cost for duct in layout.ducts[SINGLEMODE]}
+    model.module_cost = pyo.Param(model.equipment, initialize=module_costs, **prices)
+    model.cable_cost = pyo.Param(model.ducts, initialize=cable_costs, **prices)
+    model.fibre_weight = pyo.Param(initialize=layout.fibre_weight, **prices)
+
+
+def total_cost(model: Any) -> Any:
+    return (
+        sum(model.module_cost[node] * model.modules[node] for node in model.equipment)
+        + sum(model.cable_cost[duct] * model.cables[duct] for duct in model.ducts)
+        + model.fibre_weight * sum(model.fibres.values())
+    )
+
+
 def _add_variables(model: Any, inputs: ModelInputs, key_length: int, whole: bool) -> None:
     layout, limits = inputs.layout, limits_of(inputs.layout)
     flows = {
@@ -70,12 +96,7 @@ def _add_variables(model: Any, inputs: ModelInputs, key_length: int, whole: bool
         for _, tail, head in commodity.crossings(layout)
         for arc in [*pairwise(tail.nodes), *pairwise(reversed(head.nodes))]
     }
-    fibres = {
-        (front.name, *arc): limits.pairs[front.name]
-        for front in layout.fronts
-        for duct in layout.ducts[front.fibre]
-        for arc in duct.directions
-    }
+    fibres = {arc: limits.pairs[arc[0]] for arc in fibre_arcs(layout)}
     model.flow_arcs = pyo.Set(initialize=list(flows), dimen=key_length + 2)
     model.fibre_arcs = pyo.Set(initialize=list(fibres), dimen=3)
     model.equipment = pyo.Set(initialize=list(limits.modules), dimen=1)
@@ -90,20 +111,6 @@ def _add_variables(model: Any, inputs: ModelInputs, key_length: int, whole: bool
     model.fibres = variable(model.fibre_arcs, fibres, whole, "new pairs of a front on a duct")
     model.modules = variable(model.equipment, limits.modules, True, "modules bought at a node")
     model.cables = variable(model.ducts, limits.cables, True, "cables laid in a duct")
-
-
-def _add_objective(model: Any, layout: Layout) -> None:
-    prices = {"within": pyo.NonNegativeReals, "mutable": True}
-    module_costs = {stage.node: stage.cost for _, _, stage in layout.stages()}
-    cable_costs = {duct.stations: duct.cable_cost for duct in layout.ducts[SINGLEMODE]}
-    model.module_cost = pyo.Param(model.equipment, initialize=module_costs, **prices)
-    model.cable_cost = pyo.Param(model.ducts, initialize=cable_costs, **prices)
-    model.fibre_weight = pyo.Param(initialize=layout.fibre_weight, **prices)
-    model.cost = pyo.Objective(
-        expr=sum(model.module_cost[node] * model.modules[node] for node in model.equipment)
-        + sum(model.cable_cost[duct] * model.cables[duct] for duct in model.ducts)
-        + model.fibre_weight * sum(model.fibres.values())
-    )
 
 
 def _add_flow_rows(model: Any, inputs: ModelInputs) -> None:

@@ -1,17 +1,22 @@
 """Say why a network has no plan. Each reason is a proof."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from pyomo_telenet.common.arrays import Mask, Vector
 from pyomo_telenet.network.planner.city import arrays
 from pyomo_telenet.network.planner.city.arrays import City
-from pyomo_telenet.network.planner.city.modules_loop import fill_capacities
 
 ALL_CUTS_UP_TO = 16  # stations
 NAMED = 12
 SETS_AT_ONCE = 512
+
+
+class Names(NamedTuple):
+    stations: list[str]
+    rows: list[str]  # as the rules have them
 
 
 def unreachable(city: City, names: list[str]) -> str | None:
@@ -64,6 +69,12 @@ def narrow_cut(city: City, names: list[str]) -> str | None:
     return reason
 
 
+def broken_rules(names: list[str], whose: str) -> str:
+    names = list(dict.fromkeys(names))
+    rows = f" and the row{'s' * (len(names) > 1)} {_listed(names)}" * bool(names)
+    return f"{whose} shows that no plan carries the demand within the variables' bounds{rows}."
+
+
 def no_single_cut(city: City) -> str:
     tried = "" if arrays.node_count(city.fronts) <= ALL_CUTS_UP_TO else ", of those tried,"
     return (
@@ -74,10 +85,15 @@ def no_single_cut(city: City) -> str:
 
 def _capacities(city: City) -> tuple[Vector, Vector]:
     """Of each front without a new pair, and the most that each new pair adds."""
-    capacities = np.zeros(len(city.stages), np.intp)
-    fill_capacities(city.stages, capacities)
-    per_pair = city.stages["modularity"].max(axis=(1, 2))
-    return capacities.astype(float), (per_pair * arrays.can_grow(city)).astype(float)
+    stages = city.stages
+    counts = np.zeros(stages.shape)  # of the modules that have ports without a new ELO
+    for place in range(stages.shape[2] - 1, 0, -1):
+        ports, free = arrays.ports_below(stages, place)
+        counts[:, :, place - 1] = ports * counts[:, :, place] + free
+    held = stages["spare"] + np.minimum(counts, stages["most"]) * stages["modularity"]
+    capacities = np.where(stages["modularity"] > 0, held, np.inf).min(axis=(1, 2))
+    per_pair = stages["modularity"].max(axis=(1, 2))
+    return capacities, (per_pair * arrays.can_grow(city)).astype(float)
 
 
 def _sets(city: City, demand: Vector, spare: Vector, per_pair: Vector) -> Iterator[Mask]:

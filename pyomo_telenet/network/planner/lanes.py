@@ -10,11 +10,18 @@ import numpy as np
 from pyomo_telenet.common.errors import InfeasibleError
 from pyomo_telenet.network.planner.bound.ascent import raise_bound
 from pyomo_telenet.network.planner.bound.branching import branch
+from pyomo_telenet.network.planner.bound.refutation import refuted_rows
 from pyomo_telenet.network.planner.bound.relaxation import FlowRelaxation
 from pyomo_telenet.network.planner.bound.relaxed import FlowProblem, flow_problem_of
 from pyomo_telenet.network.planner.city.arrays import City
 from pyomo_telenet.network.planner.city.routing import Routing
-from pyomo_telenet.network.planner.diagnosis import narrow_cut, no_single_cut, unreachable
+from pyomo_telenet.network.planner.diagnosis import (
+    Names,
+    broken_rules,
+    narrow_cut,
+    no_single_cut,
+    unreachable,
+)
 from pyomo_telenet.network.planner.milp import closing
 from pyomo_telenet.network.planner.search.strategy import PlanSearch, work_size
 from pyomo_telenet.network.planner.state.bounds import PlannerBounds
@@ -41,7 +48,7 @@ class PlannerRun:
     A lane is the list of phases that one thread runs. With one thread they take turns.
     """
 
-    def __init__(self, city: City, names: list[str], bounds: PlannerBounds, seed: int) -> None:
+    def __init__(self, city: City, names: Names, bounds: PlannerBounds, seed: int) -> None:
         self._city, self._names, self._bounds = city, names, bounds
         self._random, self._size = np.random.default_rng(seed), work_size(city)
 
@@ -65,23 +72,33 @@ class PlannerRun:
         lanes: list[list[Phase]] = [[improving], [proving, helpers.pop()]]
         self._side_by_side(lanes + [[helper] for helper in helpers], budget)
 
+    def without_loops(self, budget: Budget) -> None:
+        """As `carry_out`, by HiGHS alone."""
+        self._check_reach()
+        self._bounds.notes.put("HiGHS plans this small network by itself, on a compact model.")
+        if closing.solve_alone(self._city, self._bounds, budget):
+            self._check_cuts()
+            raise InfeasibleError(self._what_highs_shows())
+
     def _city_phases(self, search: PlanSearch, relaxation: FlowRelaxation, _: Budget) -> Phases:
-        random = self._random.spawn(1)[0]
+        random, problem = self._random.spawn(1)[0], relaxation.true_problem
 
         def prove(budget: Budget) -> None:
+            if self._bounds.incumbent is None:
+                self._refute(problem, random, budget.part(0.5))
             proof = raise_bound(relaxation, self._bounds, random, budget)
             if closing.suits_highs(self._city, relaxation.shares):
                 closing.close_gap(self._city, proof, self._bounds, budget)
             else:
                 branch(relaxation, proof.bound, self._bounds, budget)
 
-        return prove, partial(search.improve, relaxation.problem)
+        return prove, partial(search.improve, problem)
 
     def _small_phases(
         self, search: PlanSearch, relaxation: FlowRelaxation, opening: Budget
     ) -> Phases:
         """HiGHS proves, once there is a plan and a bound to tighten its model with."""
-        problem = relaxation.problem
+        problem = relaxation.true_problem
         search.improve(problem, opening.part(0.1, TUNING.before_highs * self._size))
         proof = raise_bound(relaxation, self._bounds, self._random, opening.part(0.2))
 
@@ -90,7 +107,13 @@ class PlannerRun:
             branch(relaxation, proof.bound, self._bounds, budget.part(0.7))
             search.improve(problem, budget)
 
-        return partial(closing.close_gap, self._city, proof, self._bounds), improve
+        def prove(budget: Budget) -> None:
+            if self._bounds.incumbent is None:
+                self.without_loops(budget)
+            else:
+                closing.close_gap(self._city, proof, self._bounds, budget)
+
+        return prove, improve
 
     def _search(self, problem: FlowProblem, random: np.random.Generator, budget: Budget) -> None:
         if not budget.is_over:
@@ -98,16 +121,34 @@ class PlannerRun:
 
     def _first_plan(self, start: Routing | None, budget: Budget) -> PlanSearch:
         city, bounds = self._city, self._bounds
-        if reason := unreachable(city, self._names):
-            raise InfeasibleError(reason)
+        self._check_reach()
         search = PlanSearch(city, bounds, self._random.spawn(1)[0])
         search.first_plan(start, budget.part(0.3, TUNING.first_plan * self._size))
         if bounds.incumbent is None and not budget.clock.interrupted:
-            if reason := narrow_cut(city, self._names):
-                raise InfeasibleError(reason)
-            if closing.seek_any_plan(city, bounds, budget.part(0.7)):
-                raise InfeasibleError(no_single_cut(city))
+            self._check_cuts()
+            # In a city, the dives meet side rows far sooner than HiGHS does.
+            is_for_highs = closing.is_small(city) or not len(city.rows.side)
+            if is_for_highs and closing.seek_any_plan(city, bounds, budget.part(0.7)):
+                raise InfeasibleError(self._what_highs_shows())
         return search
+
+    def _check_reach(self) -> None:
+        if reason := unreachable(self._city, self._names.stations):
+            raise InfeasibleError(reason)
+
+    def _check_cuts(self) -> None:
+        if reason := narrow_cut(self._city, self._names.stations):
+            raise InfeasibleError(reason)
+
+    def _refute(self, problem: FlowProblem, random: np.random.Generator, budget: Budget) -> None:
+        if (rows := refuted_rows(problem, self._bounds, random, budget)) is not None:
+            raise InfeasibleError(broken_rules([self._names.rows[i] for i in rows], "the bound"))
+
+    def _what_highs_shows(self) -> str:
+        rows = self._city.rows
+        if len(rows.most):  # it has rules
+            return broken_rules([self._names.rows[i] for i in rows.number], "HiGHS")
+        return no_single_cut(self._city)
 
     def _side_by_side(self, lanes: list[list[Phase]], budget: Budget) -> None:
         """A thread for each lane. An error in one ends the run."""

@@ -2,29 +2,20 @@
 
 import logging
 import math
-from collections.abc import Mapping
-from dataclasses import replace
-from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from pyomo.common.collections import ComponentMap
-from pyomo.common.gc_manager import PauseGC
-from pyomo.environ import value
 
-from pyomo_telenet.common.stopping import Clock
-from pyomo_telenet.network.graph.layout import Duct, Layout
-from pyomo_telenet.network.model.formulation import priced_fronts
-from pyomo_telenet.network.plan.records import Plan
+from pyomo_telenet.common.errors import InfeasibleError
 from pyomo_telenet.network.planner.bound.relaxed import flow_problem_of
-from pyomo_telenet.network.planner.city.arrays import city_of
-from pyomo_telenet.network.planner.city.routing import plan_of
 from pyomo_telenet.network.planner.diagnosis import unreachable
-from pyomo_telenet.network.planner.preparing import prepare
+from pyomo_telenet.network.planner.edits.points import point_of
+from pyomo_telenet.network.planner.edits.reading import edited_network
+from pyomo_telenet.network.planner.preparing import is_compiled, prepare
+from pyomo_telenet.network.planner.running import is_tiny, task_of
 from pyomo_telenet.network.planner.search.strategy import PlanSearch, work_size
 from pyomo_telenet.network.planner.state.bounds import FoundPlan, PlannerBounds
 from pyomo_telenet.network.planner.state.budget import Budget
-from pyomo_telenet.network.tables.equipment import SINGLEMODE
 from pyomo_telenet.plugins.heuristic import HeuristicCall
 
 logger = logging.getLogger(__name__)
@@ -35,6 +26,7 @@ class ModelSearchTuning(NamedTuple):
 
     first_work: float = 5.0  # before the dual has begun
     later_work: float = 50.0  # at each later call: two rounds
+    before_planner: float = 400.0  # iterations in all, if the whole planner is to follow
     max_offers: int = 8  # of plans to the model, the cheapest first
 
 
@@ -42,88 +34,47 @@ TUNING = ModelSearchTuning()
 
 
 class _Recorder(PlannerBounds):
-    """Keeps the plans that were beaten too: the user's own rows may admit only one of those."""
+    """Keeps the plans that were beaten too: rows that it cannot see may admit only one of those."""
 
     def __init__(self, unit: float) -> None:
         super().__init__(unit, 0.0)
         self.offers: list[FoundPlan] = []
 
-    def offer(self, found: FoundPlan) -> None:
-        super().offer(found)
+    def offer(self, found: FoundPlan, is_unsure: bool = False) -> None:
+        super().offer(found, is_unsure)
         if self.offers and self.offers[-1].cost < 1.005 * found.cost:
             self.offers.pop()
         self.offers.append(found)
 
 
-class _CallClock(Clock):
-    def __init__(self, call: HeuristicCall) -> None:
-        super().__init__(call.seconds_left)
-        self._call = call
-
-    @property
-    def remaining(self) -> float:
-        return self._call.seconds_left
-
-
-def search_model(call: HeuristicCall) -> None:
-    layout = _as_edited(call.model)
-    if not layout.demands:
-        return
+def search_model(call: HeuristicCall, precedes_planner: bool) -> None:
+    """It does not wait for the compiler if the network is tiny, or if the planner will."""
+    is_first, built = call.multipliers is None, call.model._inputs.layout
+    is_brief = is_first and precedes_planner
     with call.untimed():
-        prepare(logger.warning)
-    city = city_of(layout)
-    if unreachable(city, layout.stations):
+        may_wait = not (is_brief or is_tiny(built)) or call._is_counted
+        is_ready = prepare(logger.warning, lambda: call._is_run_over) if may_wait else is_compiled()
+    if not (is_ready and built.demands):
+        return
+    if (network := edited_network(call.model, call._form, is_for_bound=False)) is None:
+        return
+    try:
+        task = task_of(network.layout, network.rules)
+    except InfeasibleError:
+        return
+    if unreachable(city := task.city, built.stations):
         return
     bounds = _Recorder(city.unit)
-    effort = TUNING.first_work if call.multipliers is None else TUNING.later_work
-    work = effort * work_size(city)
+    bounds.is_plan = lambda routing: task.fault_in(routing) is None
+    work = (TUNING.first_work if is_first else TUNING.later_work) * work_size(city)
+    work = min(work, TUNING.before_planner) if is_brief else work
     is_counted = call.seconds_left == math.inf
-    budget = Budget(_CallClock(call), bounds.ended, work if is_counted else None).part(1.0, work)
+    budget = Budget(call._clock, bounds.ended, work if is_counted else None).part(1.0, work)
     search = PlanSearch(city, bounds, np.random.default_rng(call.seed))
     search.first_plan(None, budget.part(0.5))
-    if not budget.is_over:
+    if not budget.is_over and (work >= work_size(city) or bounds.incumbent is None):
         search.improve(flow_problem_of(city), budget)
     for found in bounds.offers[::-1][: TUNING.max_offers]:
-        with PauseGC():
-            is_kept = call.offer(_values(call.model, layout, plan_of(layout, found.routing())))
-        if is_kept or call._is_run_over:
+        point = point_of(network, found.routing(), call._column_count)
+        if call._offer_point(point) or call._is_run_over or not network.notes:
             return
-
-
-def _as_edited(model: Any) -> Layout:
-    """With the model's present prices and limits on cables."""
-
-    def limited(duct: Duct) -> Duct:
-        cables = model.cables[duct.stations]
-        most = cables.value if cables.fixed else cables.ub
-        cost = 0.0 if cables.fixed else value(model.cable_cost[duct.stations])
-        return duct._replace(cable_cost=cost, max_cables=most and max(0, math.floor(most)))
-
-    layout, fronts = model._inputs.layout, priced_fronts(model)
-    ducts = layout.ducts | {SINGLEMODE: list(map(limited, layout.ducts[SINGLEMODE]))}
-    return replace(layout, fronts=fronts, ducts=ducts, fibre_weight=value(model.fibre_weight))
-
-
-def _values(model: Any, layout: Layout, plan: Plan) -> Mapping[Any, float]:
-    """The way back is `extract_plan`."""
-    families = model.flow, model.fibres, model.modules, model.cables
-    values = ComponentMap((variable, 0.0) for family in families for variable in family.values())
-    fronts = {front.name: front for front in layout.fronts}
-    key_length = model.flow_arcs.dimen - 2  # an arc's index ends with its tail and head
-    for route in plan.routes:
-        key, here = (route.start, route.end)[:key_length], route.start
-        for name in route.fronts:
-            tail, head = fronts[name].directions[fronts[name].stations[0] != here]
-            for arc in *pairwise(tail.nodes), *pairwise(reversed(head.nodes)):
-                values[model.flow[*key, *arc]] += route.systems
-            here = head.station
-    for fibres in plan.fibres:
-        for hop in pairwise(fibres.path):
-            values[model.fibres[fibres.front, *hop]] += fibres.pairs
-    for row in plan.modules:
-        (end,) = (end for end in fronts[row.front].ends if end.station == row.station)
-        (stage,) = (stage for stage in end.stages if stage.equipment == row.equipment)
-        values[model.modules[stage.node]] = row.count
-    for cables in plan.cables:
-        values[model.cables[cables.start, cables.end]] = cables.count
-    return values

@@ -11,6 +11,7 @@ from pyomo_telenet.common.stopping import Clock
 from pyomo_telenet.network.planner.bound.relaxed import flow_problem_of
 from pyomo_telenet.network.planner.city.arrays import City
 from pyomo_telenet.network.planner.city.routing import Routing
+from pyomo_telenet.network.planner.city.rules import may_overbuy
 from pyomo_telenet.network.planner.preparing import prepare
 from pyomo_telenet.network.planner.search.strategy import PlanSearch
 from pyomo_telenet.network.planner.state.bounds import FoundPlan, PlannerBounds
@@ -44,7 +45,7 @@ class RemoteSearches:
     ) -> None:
         self._searcher = Resident(_Searcher, city)
         self._pool = WorkerPool(site, self._searcher)
-        self._bounds, self._clock = bounds, clock
+        self._bounds, self._clock, self._is_unsure = bounds, clock, may_overbuy(city)
         self._random = np.random.default_rng([seed, 1])
         self._jobs: Jobs[None] = Jobs(self._pool)
         self._told: dict[Worker, float] = {}  # the cost of the last plan that each was sent
@@ -59,7 +60,7 @@ class RemoteSearches:
         bounds, left = self._bounds, self._clock.remaining
         for job, _ in self._jobs.collect():
             if (offer := job.result()) is not None:
-                bounds.offer(_found(offer, "worker"))
+                bounds.offer(_found(offer, "worker"), self._is_unsure)
         while self._pool.notes:
             bounds.notes.put(self._pool.notes.pop(0))
         is_due = time.monotonic() > self._traded_at + TUNING.interval or left < TUNING.interval

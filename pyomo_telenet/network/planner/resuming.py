@@ -9,16 +9,19 @@ from pyomo_telenet.common.checkpoint import Checkpoint
 from pyomo_telenet.common.decoding import FilePath
 from pyomo_telenet.network.graph.layout import Layout
 from pyomo_telenet.network.planner.city.routing import Routing
+from pyomo_telenet.network.planner.city.rules import Rules
 from pyomo_telenet.network.planner.state.bounds import FoundPlan, PlannerBounds
 
 
 @contextmanager
-def checkpoint_of(layout: Layout, path: FilePath | None) -> Iterator[Checkpoint]:
+def checkpoint_of(
+    layout: Layout, rules: Rules | None, path: FilePath | None
+) -> Iterator[Checkpoint]:
     """Raise CheckpointError if the file is of another network."""
     with closing(Checkpoint(path, "network")) as checkpoint:
         if path is not None:
             cause = "is the checkpoint of another network, or of this one with other data"
-            checkpoint.check_same("network", cause, _numbers_of(layout).encode())
+            checkpoint.check_same("network", cause, _numbers_of(layout, rules).encode())
         yield checkpoint
 
 
@@ -26,8 +29,8 @@ def best_state(bounds: PlannerBounds) -> State:
     bound, best = bounds.bound, bounds.incumbent
     if best is None:
         return {"best": {"bound": bound, "cost": None}}
-    routes, fibres = best.routing()
-    plan = {"routes": list(routes.items()), "fibres": list(fibres.items())}
+    routes, fibres, floors = best.routing()
+    plan = {"routes": list(routes.items()), "fibres": list(fibres.items()), "floors": list(floors)}
     return {"best": {"bound": bound, "cost": best.cost, **plan}}
 
 
@@ -39,11 +42,12 @@ def restore_best(bounds: PlannerBounds) -> None:
     if saved["cost"] is None:
         return
     routes = {(demand, tuple(fronts)): systems for (demand, fronts), systems in saved["routes"]}
-    routing = Routing(routes, {(front, duct): pairs for (front, duct), pairs in saved["fibres"]})
+    fibres = {(front, duct): pairs for (front, duct), pairs in saved["fibres"]}
+    routing = Routing(routes, fibres, tuple(map(tuple, saved.get("floors", ()))))
     bounds.offer(FoundPlan(saved["cost"], lambda: routing, "checkpoint"))
 
 
-def _numbers_of(layout: Layout) -> str:
+def _numbers_of(layout: Layout, rules: Rules | None) -> str:
     """Without the names of the package's own classes, which a later version may change."""
     fronts = [
         [front.fibre, *([end.station, [stage[2:] for stage in end.stages]] for end in front.ends)]
@@ -51,4 +55,7 @@ def _numbers_of(layout: Layout) -> str:
     ]
     demands = [[*pair, systems] for pair, systems in layout.demands.items()]
     content = [layout.fibre_weight, layout.stations, fronts, layout.ducts, demands]
+    if rules is not None:
+        rows = rules.matrix.indptr, rules.matrix.indices, rules.matrix.data, rules.sides
+        content.append([each.tolist() for each in (*rows, rules.least, rules.most)])
     return json.dumps(content, default=float)

@@ -47,6 +47,8 @@ def price_pair(city: City, point: FlowDuals, fibres: FibrePaths, front: int, whi
         for arc in range(links.first[node], links.first[node + 1]):
             duct, head = links.edge[arc], links.head[arc]
             distance = here + point.duct[duct] + (which == FIRST) * point.first_pair[front, duct]
+            if len(city.fibre_tolls):
+                distance += city.fibre_tolls[front, duct]
             has_room = city.duct_data[duct].spare + city.duct_data[duct].max_cables > 0
             if distance < paths_loop.distance_to(dijkstra, head) and has_room:
                 paths_loop.reach(dijkstra, head, distance, duct, node)
@@ -121,7 +123,7 @@ def choose_cables(
     data = city.duct_data[duct]
     for number in range(CLASSES):
         values[number] = math.inf
-    best, least, cables, placed, gained = 0, math.inf, 0, 0, 0.0
+    best, least, cables, placed, gained = 0, math.inf, data.min_cables, 0, 0.0
     while True:
         room = data.spare + cables * data.cable_pairs
         while placed < min(room, len(gains)):

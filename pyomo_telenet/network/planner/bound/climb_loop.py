@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyomo_telenet.common.compiling import inlined, inner, lean, signed, vectorised
+from pyomo_telenet.common.references import by_reference
 from pyomo_telenet.network.planner.bound import blocks_loop
 from pyomo_telenet.network.planner.bound.blocks_loop import FIRST, LATER
 from pyomo_telenet.network.planner.bound.levels_loop import CLASSES
@@ -25,6 +26,7 @@ CROWDED = 0.7  # of the most that a duct can hold
 
 @lean
 def climb(problem: FlowProblem, smooth: SmoothedDual, params: StepParams, steps: int) -> None:
+    problem, smooth = by_reference(problem), by_reference(smooth)
     for _ in range(steps):
         smooth.steps[0] += 1
         for front in range(len(problem.city.stages)):
@@ -53,14 +55,23 @@ def _solve_front(
     opened = 1 - shares[0]
     for place in range(fibres.length[front, FIRST] if opened > IDLE_SHARE else 0):
         duct = fibres.ducts[front, FIRST, place]
-        smooth.ducts[duct].use += opened
+        _use_duct(problem, smooth, front, duct, opened)
         smooth.momentum.first_pair[front, duct] += PRICE_WEIGHT * opened
         if not smooth.is_member[front, duct]:
             smooth.is_member[front, duct] = True
             smooth.members[duct, smooth.ducts[duct].members] = front
             smooth.ducts[duct].members += 1
     for place in range(fibres.length[front, LATER]):
-        smooth.ducts[fibres.ducts[front, LATER, place]].use += pairs - opened
+        _use_duct(problem, smooth, front, fibres.ducts[front, LATER, place], pairs - opened)
+
+
+@inlined
+def _use_duct(
+    problem: FlowProblem, smooth: SmoothedDual, front: int, duct: int, pairs: float
+) -> None:
+    smooth.ducts[duct].use += pairs
+    if len(problem.city.fibre_tolls):
+        smooth.usage[problem.city.stages.size + (1 + front) * len(smooth.ducts) + duct] += pairs
 
 
 @inner
@@ -152,6 +163,7 @@ def _move_duct(problem: FlowProblem, smooth: SmoothedDual, params: StepParams, d
         flow.room = max(flow.room, flow.use)
         cables = math.ceil((flow.room - data.spare) / data.cable_pairs)
     flow.use = 0.0
+    smooth.usage[city.stages.size + duct] += (flow.room - data.spare) / data.cable_pairs
     for place in range(min(count, int(flow.room))):
         momentum.first_pair[smooth.ranked[place], duct] -= PRICE_WEIGHT
     for number in range(CLASSES):

@@ -13,6 +13,7 @@ import numpy as np
 
 from pyomo_telenet.common.arrays import Indices, Mask, Vector
 from pyomo_telenet.common.compiling import inlined, inner, lean
+from pyomo_telenet.common.references import by_reference
 from pyomo_telenet.network.planner.bound.levels_loop import CLASSES
 
 MAX_PAIRS = 20  # more count as this many, which only relaxes the program
@@ -53,6 +54,7 @@ def workspace_for(items: int) -> CutWorkspace:
 @lean
 def separate(border: Border, workspace: CutWorkspace, weight: Vector) -> float:
     """Fill in the weights of a cut that the shares break, and return its side. NaN if none does."""
+    border, workspace = by_reference(border), by_reference(workspace)
     if _deepest(border, workspace, weight) < MIN_DEPTH:
         return math.nan
     side, trial, largest = _minimum(border, workspace, weight), workspace.trial, 0.0

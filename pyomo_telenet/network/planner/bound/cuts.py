@@ -47,9 +47,12 @@ class _Finder:
         city, first = problem.city, problem.levels.class_first
         self._city, self._stations = city, node_count(city.fronts)
         fronts, data, numbers = len(city.stages), city.duct_data, np.arange(CLASSES)
-        capacity = problem.levels.table["capacity"][np.arange(fronts)[:, None], first[:, 1:] - 1]
+        last = np.maximum(first[:, 1:] - 1, 0)  # a front that must buy pairs has no level without
+        capacity = problem.levels.table["capacity"][np.arange(fronts)[:, None], last]
         self._capacity = capacity.astype(np.intp)
-        self._is_allowed = np.vstack([np.diff(first) > 0, numbers <= data["max_cables"][:, None]])
+        fewest, most = np.minimum(data["min_cables"], CLASSES - 1), data["max_cables"]
+        may_lay = (fewest[:, None] <= numbers) & (numbers <= most[:, None])
+        self._is_allowed = np.vstack([np.diff(first) > 0, may_lay])
         cables = np.where(numbers < CLASSES - 1, numbers, data["max_cables"][:, None])
         added = np.minimum(np.minimum(cables, MAX_PAIRS) * data["cable_pairs"][:, None], MAX_PAIRS)
         self._pairs = np.vstack([(city.front_dios[:, :1] >= self._stations) * numbers, -added])

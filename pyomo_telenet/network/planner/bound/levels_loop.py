@@ -4,11 +4,18 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from pyomo_telenet.common.arrays import Indices, Mask, Vector
-from pyomo_telenet.common.compiling import inlined, lean, signed
-from pyomo_telenet.network.planner.city.arrays import City, Records, can_grow, system_costs
-from pyomo_telenet.network.planner.city.modules_loop import capacity_of, needs
+from pyomo_telenet.common.arrays import Indices, Vector
+from pyomo_telenet.common.compiling import inlined, lean
+from pyomo_telenet.network.planner.city.arrays import (
+    City,
+    Records,
+    can_grow,
+    pair_limits,
+    system_costs,
+)
+from pyomo_telenet.network.planner.city.modules_loop import capacity_of, count_modules, needs
 
 # A front's class is its number of new fibre pairs, and a duct's its number of cables.
 # The last class takes all larger numbers too.
@@ -29,9 +36,10 @@ class Levels(NamedTuple):
     # The levels on the lower convex hull of each class lie from `class_first` to `hull_end`.
     hull: Indices
     hull_end: Indices
+    counts: NDArray[np.int32]  # of modules, by front, level and column; if prices are to change
 
 
-def levels_of(city: City) -> Levels:
+def levels_of(city: City, prices_change: bool = False) -> Levels:
     """No front need carry more than the whole demand.
 
     A level has the cost and pairs of its least load. Both only grow with the load, so a widened
@@ -46,16 +54,21 @@ def levels_of(city: City) -> Levels:
         class_first=np.zeros((fronts, CLASSES + 1), np.intp),
         hull=np.zeros((fronts, count), np.intp),
         hull_end=np.zeros((fronts, CLASSES), np.intp),
+        counts=np.zeros((fronts * prices_change, count, 2 * city.stages.shape[2]), np.int32),
     )
-    _fill(city.stages, can_grow(city), total, levels)
+    stages = city.stages.copy()
+    if prices_change:  # then only levels with the same modules are merged
+        stages["cost"] = 1.0
+    _fill(stages, can_grow(city) * pair_limits(stages)[1], total, levels)
+    price_levels(city.stages, np.arange(fronts), levels)
     return levels
 
 
 @lean
-def _fill(stages: Records, may_grow: Mask, total: int, levels: Levels) -> None:
+def _fill(stages: Records, max_pairs: Indices, total: int, levels: Levels) -> None:
     for front in range(len(stages)):
         table, first = levels.table[front], levels.class_first[front]
-        most = total if may_grow[front] else min(total, capacity_of(stages, front, signed(0)))
+        most = min(total, capacity_of(stages, front, min(max_pairs[front], total)))
         load = count = 0
         while load <= most:
             cost, pairs, capacity = needs(stages, front, load)
@@ -67,11 +80,28 @@ def _fill(stages: Records, may_grow: Mask, total: int, levels: Levels) -> None:
                 count -= 1
             level = table[count]
             level.capacity, level.cost, level.pairs = min(capacity, most), cost, pairs
+            if len(levels.counts):
+                count_modules(stages, front, load, levels.counts[front, count])
             load, count = capacity + 1, count + 1
             for later in range(min(pairs, CLASSES - 1) + 1, CLASSES + 1):
                 first[later] = count
-        least = math.inf
-        for place in range(count - 1, -1, -1):
+
+
+@lean
+def price_levels(stages: Records, fronts: Indices, levels: Levels) -> None:
+    """Bring these fronts up to the stages' prices. `system_cost` must be so already."""
+    places = stages.shape[2]
+    for index in range(len(fronts)):
+        front = fronts[index]
+        table, first, least = levels.table[front], levels.class_first[front], math.inf
+        for place in range(first[CLASSES] - 1, -1, -1):
+            if len(levels.counts):
+                cost = 0.0
+                for side in range(2):
+                    for stage in range(places):
+                        count = levels.counts[front, place, side * places + stage]
+                        cost += count * stages[front, side, stage].cost
+                table[place].cost = cost
             linear = levels.system_cost[front] * table[place].capacity
             least = min(least, table[place].cost - linear)
             table[place].least_later = least

@@ -21,6 +21,7 @@ ByCommodity = NDArray[np.float32]
 NEWTON_STEPS = 6
 REACH = 6.0  # in `temperature`: an option further behind than this has no weight
 MIN_WEIGHT = 0.05  # below this in both slots, an option's flows are left out of the gradient
+MIN_SHARE = 1e-3  # below this, an option's modules are not counted for the side rows
 REST, LONGEST_REST = 10.0, 30  # steps for each unit of cost that an option is out of reach
 
 
@@ -50,6 +51,8 @@ def weigh_options(
         smooth.slot_shares[contender.start, number] += params.averaging * share
         smooth.slot_shares[contender.end, number] += params.averaging * share
         pairs += share * option.pairs
+        if len(problem.levels.counts) and share > MIN_SHARE:
+            _add_modules(problem, smooth, front, contender.option, share)
         if option.rate >= 0:
             rate, carrying = rate + share * option.rate, carrying + share
             if contender.at_start + contender.at_end > MIN_WEIGHT:
@@ -122,8 +125,10 @@ def _refresh(
     number = contender.option % CLASSES
     table, hull = levels.table[front], levels.hull[front]
     first, last = levels.class_first[front, number], levels.hull_end[front, number] - 1
+    smooth.overhang[contender.option] = 0.0
     if table[hull[last]].capacity == 0:
-        option.rate, option.value = -1.0, 0.0
+        option.rate, option.vertex = -1.0, last
+        option.value, option.pairs = table[hull[last]].cost, table[hull[last]].pairs
         return
     tail = smooth.point.potential[problem.cases.slot_case[contender.start]]
     head = smooth.point.potential[problem.cases.slot_case[contender.end]]
@@ -151,7 +156,9 @@ def _refresh(
     beside = vertex + (1 if surplus > 0 else -1)
     if first <= beside <= last and rate == (high if surplus > 0 else low):
         other = table[hull[beside]]
-        extra = (other.pairs - level.pairs) * min(1.0, surplus / (other.capacity - level.capacity))
+        part = min(1.0, surplus / (other.capacity - level.capacity))
+        smooth.overhang[contender.option] = part * (beside - vertex)
+        extra = (other.pairs - level.pairs) * part
         option.pairs += extra
         option.value -= extra * pair_price
     option.rate, option.vertex = rate, vertex
@@ -174,6 +181,19 @@ def _rates_of(
 def _edge_rate(lower: Any, upper: Any, pair_price: float) -> float:
     rise = upper.cost - lower.cost + pair_price * (upper.pairs - lower.pairs)
     return rise / (upper.capacity - lower.capacity)
+
+
+@inlined
+def _add_modules(
+    problem: FlowProblem, smooth: SmoothedDual, front: int, option: int, share: float
+) -> None:
+    counts, hull, part = problem.levels.counts, problem.levels.hull, smooth.overhang[option]
+    vertex = smooth.options[option].vertex
+    level, other = hull[front, vertex], hull[front, vertex + (part > 0) - (part < 0)]
+    for slot in range(counts.shape[2]):
+        count = counts[front, level, slot]
+        count += abs(part) * (counts[front, other, slot] - count)
+        smooth.usage[front * counts.shape[2] + slot] += share * count
 
 
 @inlined

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from pyomo_telenet.common.arrays import Indices, Vector
 from pyomo_telenet.common.compiling import inlined, inner, lean
+from pyomo_telenet.common.references import by_reference
 from pyomo_telenet.network.planner.bound import blocks_loop
 from pyomo_telenet.network.planner.bound.blocks_loop import FIRST, LATER, FibrePaths
 from pyomo_telenet.network.planner.bound.levels_loop import CLASSES
@@ -38,6 +39,8 @@ def evaluate(
     problem: FlowProblem, point: FlowDuals, work: OracleWork, subgradient: FlowDuals
 ) -> tuple[float, float]:
     """Return the value, and the size of its terms. Add a subgradient to `subgradient`."""
+    problem, point = by_reference(problem), by_reference(point)
+    work, subgradient = by_reference(work), by_reference(subgradient)
     total = blocks_loop.price_classes(problem, point, work.prices)
     size = abs(total)
     blocks_loop.value_cases(problem, point, work.case_values)

@@ -9,10 +9,13 @@ import numpy as np
 from pyomo_telenet.common.arrays import State, Vector
 from pyomo_telenet.network.planner.bound.cases import StationCases, split
 from pyomo_telenet.network.planner.bound.climb_loop import climb
-from pyomo_telenet.network.planner.bound.levels_loop import CLASSES
-from pyomo_telenet.network.planner.bound.oracle import FlowOracle, Proof
+from pyomo_telenet.network.planner.bound.levels_loop import CLASSES, levels_of, price_levels
+from pyomo_telenet.network.planner.bound.oracle import ROUNDING, FlowOracle, Proof
 from pyomo_telenet.network.planner.bound.relaxed import BorderCut, FlowProblem, packed
+from pyomo_telenet.network.planner.bound.row_prices import TUNING as ROW_PRICES
+from pyomo_telenet.network.planner.bound.row_prices import RowPrices
 from pyomo_telenet.network.planner.bound.smooth import StepParams, first_smooth, with_cases
+from pyomo_telenet.network.planner.city.arrays import system_costs
 from pyomo_telenet.network.planner.state.budget import Budget, between
 
 
@@ -35,13 +38,20 @@ SavedDuals = tuple[np.ndarray, ...]
 class FlowRelaxation:
     """The flow relaxation, and the multipliers that climb its smoothed dual function.
 
-    An item is a front or a duct. Only `prove` gives a bound; all else merely steers.
+    An item is a front or a duct. Only `prove` gives a bound; all else merely steers. `problem`
+    has the prices that the side rows' multipliers make of the true ones.
     """
 
     def __init__(self, problem: FlowProblem) -> None:
-        self.problem, self.city = problem, problem.city
+        self.problem = self.true_problem = problem
+        self.city = problem.city
         self.cuts: list[BorderCut] = []
-        self._smooth = first_smooth(problem)
+        self.rows = RowPrices(problem.city) if len(problem.city.rows.side) else None
+        if self.rows:
+            levels = levels_of(problem.city, prices_change=len(self.rows.fronts) > 0)
+            self.problem = problem._replace(city=self.rows.blank_city(self.city), levels=levels)
+            self._reprice()
+        self._smooth = first_smooth(self.problem)
 
     @property
     def shares(self) -> Vector:
@@ -58,7 +68,8 @@ class FlowRelaxation:
     def counts(self) -> Vector:
         """The mean pairs of each front, and the cables that each duct's mean use needs."""
         data, use = self.city.duct_data, self._smooth.ducts["mean_use"]
-        cables = np.clip((use - data["spare"]) / data["cable_pairs"], 0, data["max_cables"])
+        cables = (use - data["spare"]) / data["cable_pairs"]
+        cables = np.clip(cables, data["min_cables"], data["max_cables"])
         return np.append(self._smooth.means[:, 2], cables)
 
     @property
@@ -82,11 +93,17 @@ class FlowRelaxation:
     def copy(self) -> "FlowRelaxation":
         twin = copy.copy(self)
         twin._smooth = copy.deepcopy(self._smooth)
+        if self.rows:
+            twin.rows, twin.problem = copy.deepcopy((self.rows, self.problem))
         return twin
 
     def step(self, params: StepParams, budget: Budget, most: int = TUNING.max_steps) -> None:
         steps = int(min(max(1 / self.iterations(1), 1), most))
+        steps = ROW_PRICES.steps_a_move if self.rows else steps
         climb(self.problem, self._smooth, params, steps)
+        if self.rows:
+            self.rows.move(self._smooth.usage, steps, params.price_step)
+            self._reprice()
         budget.spend(self.iterations(steps))
 
     def climb(self, first: StepParams, last: StepParams, steps: int, allowed: Budget) -> float:
@@ -100,20 +117,29 @@ class FlowRelaxation:
     def prove(self, charges: Vector | float = 0.0) -> Proof:
         """The exact dual function at the present multipliers, with `charges` by item and class."""
         oracle = FlowOracle(self.problem)
-        return oracle.prove(oracle.vector(self._smooth.point), charges)
+        proof = oracle.prove(oracle.vector(self._smooth.point), charges)
+        if not self.rows:
+            return proof
+        constant = self.rows.constant - ROUNDING * abs(self.rows.constant)
+        return Proof(proof.bound + constant, proof.by_class + constant)
 
     def saved(self) -> SavedDuals:
         point = self._smooth.point
         places = np.flatnonzero(point.first_pair)
         dense = point.potential, point.message, point.duct, point.cut
-        return (*(part.copy() for part in dense), places, point.first_pair.ravel()[places])
+        rows = [self.rows.multipliers] if self.rows else []
+        return (*(part.copy() for part in dense), places, point.first_pair.ravel()[places], *rows)
 
     def restore(self, saved: SavedDuals) -> None:
         """Go back to saved multipliers of the same cases and cuts."""
         smooth, point = self._smooth, self._smooth.point
         for part in *smooth.momentum, point.first_pair:
             part[:] = 0
-        point.potential[:], point.message[:], point.duct[:], point.cut[:], places, gains = saved
+        point.potential[:], point.message[:], point.duct[:], point.cut[:] = saved[:4]
+        places, gains = saved[4:6]
+        if self.rows:
+            self.rows.take(saved[6])
+            self._reprice()
         point.first_pair.ravel()[places] = gains
         smooth.is_member[:] = point.first_pair > 0
         smooth.members[:] = np.argsort(~smooth.is_member.T, axis=1, kind="stable")
@@ -160,6 +186,14 @@ class FlowRelaxation:
         new.point.potential[:] = smooth.point.potential[parents.case]
         new.point.message[:] = smooth.point.message[parents.slot]
         return True
+
+    def _reprice(self) -> None:
+        assert self.rows is not None
+        city, levels = self.problem.city, self.problem.levels
+        self.rows.reprice(city)
+        if len(self.rows.fronts):
+            levels.system_cost[:] = system_costs(city.stages)
+            price_levels(city.stages, self.rows.fronts, levels)
 
     def _take_cuts(self, multipliers: Vector) -> None:
         point, momentum = self._smooth.point, self._smooth.momentum

@@ -53,7 +53,9 @@ class SmoothedDual(NamedTuple):
     mean_shares: Vector
     slot_shares: Vector  # the mean, by slot and class
     means: Vector  # by front: of share * rate, of the share with any capacity, and of the pairs
+    usage: Vector  # by the columns of `RowPrices`, added up over the steps
     options: Records
+    overhang: NDArray[np.float32]  # by option: how far its load is towards a neighbouring vertex
     contenders: Records
     slots: Records
     case_values: Vector
@@ -90,6 +92,7 @@ def first_smooth(problem: FlowProblem) -> SmoothedDual:
         shares=np.zeros(by_class),
         mean_shares=np.zeros(by_class),
         means=np.zeros((fronts, 3)),
+        usage=np.zeros(city.stages.size + ducts + city.fibre_tolls.size),
         options=options,
         ducts=np.zeros(ducts, DUCT_FLOW),
         members=np.zeros((ducts, fronts), np.int32),
@@ -122,6 +125,7 @@ def _no_multipliers(problem: FlowProblem, potential: np.ndarray) -> FlowDuals:
 def _by_case(problem: FlowProblem) -> dict[str, Any]:
     cases = problem.cases
     return {
+        "overhang": np.zeros(cases.pair_first[-1] * CLASSES, np.float32),
         "slot_shares": np.zeros((len(cases.low), CLASSES)),
         "slots": np.zeros(len(cases.low), SLOT),
         "contenders": np.zeros(np.diff(cases.pair_first).max() * CLASSES, CONTENDER),

@@ -9,13 +9,20 @@ from scipy.sparse.csgraph import connected_components, csgraph_from_dense, dijks
 from pyomo_telenet.common.arrays import Indices, Mask, Vector
 from pyomo_telenet.network.graph.layout import Duct, Layout
 from pyomo_telenet.network.graph.limits import limits_of
+from pyomo_telenet.network.planner.city.columns import Columns
 from pyomo_telenet.network.tables.equipment import FIBRES, SINGLEMODE
 
 Records = NDArray[np.void]
 
-STAGE = np.dtype([("modularity", "i8"), ("spare", "i8"), ("cost", "f8")])
+NO_LIMIT = 1 << 40  # on a purchase
+
+# `least` and `most` limit the modules that are bought.
+STAGE = np.dtype(
+    [("modularity", "i8"), ("spare", "i8"), ("cost", "f8"), ("least", "i8"), ("most", "i8")]
+)
 DUCT = np.dtype(
-    [("spare", "i8"), ("cable_pairs", "i8"), ("cable_cost", "f8"), ("max_cables", "i8")]
+    [("spare", "i8"), ("cable_pairs", "i8"), ("cable_cost", "f8")]
+    + [(name, "i8") for name in ("min_cables", "max_cables")]
 )
 
 
@@ -26,6 +33,23 @@ class Links(NamedTuple):
     first: NDArray[np.uint32]
     head: NDArray[np.uint32]  # of each arc
     edge: NDArray[np.uint32]  # of each arc
+
+
+class SideRows(NamedTuple):
+    """For each row: the sum over its terms of `factor * x[column] <= side`. See `rules`."""
+
+    first: Indices
+    column: Indices
+    factor: Vector
+    side: Vector
+    number: Indices  # among the rules' own rows
+    most: Vector  # of each purchase
+    commodity: Indices  # of each demand
+    is_whole: bool
+
+
+_NONE, _NOTHING = np.zeros(0, np.intp), np.zeros(0)
+NO_ROWS = SideRows(np.zeros(1, np.intp), _NONE, _NOTHING, _NOTHING, _NONE, _NOTHING, _NONE, True)
 
 
 class City(NamedTuple):
@@ -43,6 +67,8 @@ class City(NamedTuple):
     demand_systems: Indices
     fibre_weight: float
     unit: float
+    rows: SideRows
+    fibre_tolls: Vector  # by front and duct, beside `fibre_weight`; or empty
 
 
 def all_ducts(layout: Layout) -> list[Duct]:
@@ -56,15 +82,14 @@ def city_of(layout: Layout) -> City:
     def dios(stations: tuple[str, str], fibre: str) -> list[int]:
         return [number[station] + count * FIBRES.index(fibre) for station in stations]
 
-    longest = max((len(end.stages) for front in layout.fronts for end in front.ends), default=1)
-    stages = np.zeros((len(layout.fronts), 2, longest), STAGE)
+    stages = np.zeros((len(layout.fronts), 2, Columns.of(layout).places), STAGE)
     for i, front in enumerate(layout.fronts):
         for side, end in enumerate(front.ends):
-            chain = [(stage.modularity, stage.spare, stage.cost) for stage in end.stages]
+            chain = [(s.modularity, s.spare, s.cost, 0, NO_LIMIT) for s in end.stages]
             stages[i, side, : len(chain)] = chain
     most = limits_of(layout).cables
     duct_rows = [
-        (d.spare, d.cable_pairs or 1, d.cable_cost, most[d.stations] if fibre == SINGLEMODE else 0)
+        (d.spare, d.cable_pairs or 1, d.cable_cost, 0, (fibre == SINGLEMODE) and most[d.stations])
         for fibre in FIBRES
         for d in layout.ducts[fibre]
     ]
@@ -83,6 +108,8 @@ def city_of(layout: Layout) -> City:
         demand_systems=np.array(list(layout.demands.values()), dtype=np.intp),
         fibre_weight=layout.fibre_weight / unit,
         unit=unit,
+        rows=NO_ROWS,
+        fibre_tolls=np.zeros((0, 0)),
     )
 
 
@@ -104,10 +131,28 @@ def max_pairs(duct_data: Records) -> Vector:
     return duct_data["spare"] + duct_data["cable_pairs"] * duct_data["max_cables"].astype(float)
 
 
+def elo_places(stages: Records) -> Indices:
+    return (stages["modularity"] > 0).sum(axis=2) - 1
+
+
+def ports_below(stages: Records, place: int) -> tuple[Indices, Indices]:
+    """By front and end: the ports of a module for the stage below, and those free already."""
+    lower, upper = stages[:, :, place - 1], stages[:, :, place]
+    size = np.maximum(lower["modularity"], 1)
+    return upper["modularity"] // size, np.maximum(0, upper["spare"] - lower["spare"]) // size
+
+
+def pair_limits(stages: Records) -> tuple[Indices, Indices]:
+    """The fewest and the most new pairs of each front. Both ends have the same limits."""
+    elos = stages[np.arange(len(stages)), 0, elo_places(stages)[:, 0]]
+    return elos["least"], elos["most"]
+
+
 def can_grow(city: City) -> Mask:
-    """The fronts for which some path of ducts has room for a fibre pair."""
+    """The fronts that may buy an ELO, and for which some path of ducts has room for its pair."""
     parts = components(city.ducts, max_pairs(city.duct_data) > 0)
-    return parts[city.front_dios[:, 0]] == parts[city.front_dios[:, 1]]
+    has_path = parts[city.front_dios[:, 0]] == parts[city.front_dios[:, 1]]
+    return has_path & (pair_limits(city.stages)[1] > 0)
 
 
 def station_matrix(ends: Indices, stations: int, amounts: NDArray[np.number]) -> Vector:

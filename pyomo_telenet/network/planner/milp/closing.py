@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from pyomo_telenet.common.arrays import Vector
 from pyomo_telenet.common.highs import Ending, Highs
 from pyomo_telenet.common.program import LinearProgram
+from pyomo_telenet.decomposition.state.progress import HIGHS
 from pyomo_telenet.network.planner.bound.oracle import Proof
 from pyomo_telenet.network.planner.city.arrays import City
 from pyomo_telenet.network.planner.milp.compact import CompactModel, column_estimate
@@ -69,16 +71,23 @@ def close_gap(city: City, proof: Proof, bounds: PlannerBounds, budget: Budget) -
         "HiGHS now works on a compact model, without the "
         f"{(is_ruled_out & np.isfinite(proof.by_class)).sum()} choices that the bound rules out."
     )
-    split, integral = model.program(integral=False), model.program()
-    for program in split, integral:
-        known = math.inf
-        while bounds.cost < known / TUNING.max_drop and not budget.is_over:
-            known = bounds.cost
-            point = _improve(program, bounds, budget)
-            if point is not None and program is split:
-                point = _solve(_with_purchases(integral, split, point), budget, {})[1]
-            if point is not None:
-                _offer(model, integral, point, bounds)
+    _Closer(model, bounds, budget, _NO_HEURISTICS).close(known)
+
+
+def solve_alone(city: City, bounds: PlannerBounds, budget: Budget) -> bool:
+    """With no help from the search or the bound. Return whether there is shown to be no plan."""
+    model = CompactModel(city)
+    closer, known = _Closer(model, bounds, budget, {}), bounds.cost
+    if bounds.incumbent is None:  # a rough solution sets the scale
+        program = model.program(integral=city.rows.is_whole)
+        rough = replace(program, cost=np.minimum(program.cost, TUNING.cutoff))
+        ending, point, _ = _solve(rough, budget, {"mip_rel_gap": 0.9})
+        if point is None:
+            return ending is Ending.infeasible
+        closer.offer(point)
+        known = program.objective(point)
+    closer.close(known)
+    return False
 
 
 def seek_any_plan(city: City, bounds: PlannerBounds, budget: Budget) -> bool:
@@ -87,40 +96,75 @@ def seek_any_plan(city: City, bounds: PlannerBounds, budget: Budget) -> bool:
         return False
     bounds.notes.put("The search has no plan yet: HiGHS now looks for any, on a compact model.")
     model = CompactModel(city)
-    program = model.program()
+    program = model.program(integral=city.rows.is_whole)
     ending, point, _ = _solve(replace(program, cost=0 * program.cost), budget, {})
     if point is not None:
-        _offer(model, program, point, bounds)
+        _Closer(model, bounds, budget, {}).offer(point)
     return ending is Ending.infeasible
 
 
-def _improve(program: LinearProgram, bounds: PlannerBounds, budget: Budget) -> Vector | None:
-    """Seek plans below the incumbent. HiGHS's tolerances are absolute, so that sets the scale.
+class _Closer:
+    """HiGHS on one compact model, for the bounds of one run."""
 
-    No cost is negative, so a column of which one unit costs more than the incumbent is zero in
-    every cheaper plan. If nothing is below the cutoff, the incumbent is optimal.
-    """
-    known = bounds.cost
-    scale, is_too_expensive = TUNING.cutoff / known, program.cost > known
-    scaled = replace(
-        program,
-        cost=np.where(is_too_expensive, 0.0, scale * program.cost),
-        upper=np.where(is_too_expensive, 0.0, program.upper),
-    )
+    def __init__(
+        self, model: CompactModel, bounds: PlannerBounds, budget: Budget, options: dict[str, float]
+    ) -> None:
+        self._model, self._bounds, self._budget = model, bounds, budget
+        self._options = {"mip_rel_gap": bounds.rel_gap / 2, "mip_abs_gap": 0.0, **options}
+        self._split, self._integral = model.program(integral=False), model.program()
 
-    def note(bound: float) -> None:
-        if TUNING.cutoff / TUNING.max_drop < bound < TUNING.cutoff * (1 - 1e-6):
-            bounds.raise_bound(bound * (1 - 1e-7) / scale)
+    def close(self, known: float) -> None:
+        """`known` is the cost of some solution. The run ends once HiGHS has solved the model."""
+        bounds, budget = self._bounds, self._budget
+        for program in [self._split, self._integral][: 1 + self._model.is_whole]:
+            best, ending, scaled_by = min(known, bounds.cost), Ending.optimal, math.inf
+            while 0 < best < scaled_by / TUNING.max_drop and not budget.is_over:
+                ending, found = self._improve(program, scaled_by := best)
+                best = min(best, found, bounds.cost)
+        if ending in (Ending.optimal, Ending.infeasible) and not budget.is_over:
+            bounds.has_stalled = True
+            bounds.ended.set()
 
-    gaps = {"mip_rel_gap": bounds.rel_gap / 2, "mip_abs_gap": 0.0}
-    ending, point, bound = _solve(scaled, budget, {**gaps, **_NO_HEURISTICS}, note)
-    if ending is Ending.infeasible:
-        bounds.raise_bound(known)
-    elif ending is Ending.optimal and bound > TUNING.cutoff / TUNING.max_drop:
-        bounds.raise_bound(min(bound / scale, known))
-    elif ending is Ending.limit:
-        note(bound)
-    return point if point is not None and bounds.wants(program.objective(point)) else None
+    def offer(self, point: Vector) -> None:
+        """Split flows and fibres are made integral, if they can be with the same purchases."""
+        integral, budget = self._integral, self._budget
+        if not self._bounds.wants(integral.objective(point)):
+            return
+        if not integral.satisfies_rows(plan := integral.snap(point)):
+            found = _solve(_with_purchases(integral, self._split, point), budget, {})[1]
+            if found is None or not integral.satisfies_rows(plan := integral.snap(found)):
+                return
+        routing = cache(partial(self._model.routing, plan))
+        self._bounds.offer(FoundPlan(integral.objective(plan), routing, HIGHS), is_unsure=True)
+
+    def _improve(self, program: LinearProgram, known: float) -> tuple[Ending, float]:
+        """Seek solutions below a cost. HiGHS's tolerances are absolute, so that sets the scale.
+
+        No cost is negative, so a column of which one unit costs more than that is zero in every
+        cheaper plan. If nothing is below it, it is a bound.
+        """
+        bounds, scale = self._bounds, TUNING.cutoff / known
+        is_too_expensive = (program.cost > known) & (self._model.is_whole | program.integer)
+        scaled = replace(
+            program,
+            cost=np.where(is_too_expensive, 0.0, scale * program.cost),
+            upper=np.where(is_too_expensive, 0.0, program.upper),
+        )
+
+        def note(bound: float) -> None:
+            if TUNING.cutoff / TUNING.max_drop < bound < TUNING.cutoff * (1 - 1e-6):
+                bounds.raise_bound(bound * (1 - 1e-7) / scale, HIGHS)
+
+        ending, point, bound = _solve(scaled, self._budget, self._options, note)
+        if point is not None:
+            self.offer(point)
+        if ending is Ending.infeasible:
+            bounds.raise_bound(known, HIGHS)
+        elif ending is Ending.optimal and bound > TUNING.cutoff / TUNING.max_drop:
+            bounds.raise_bound(min(bound / scale, known), HIGHS)
+        elif ending is Ending.limit:
+            note(bound)
+        return ending, math.inf if point is None else program.objective(point)
 
 
 def _solve(
@@ -151,11 +195,3 @@ def _with_purchases(integral: LinearProgram, split: LinearProgram, point: Vector
     upper = np.where(split.integer, bought, integral.upper)
     cost = np.where(split.integer, 0.0, np.sign(integral.cost))  # only fibres are left to pay for
     return replace(integral, cost=cost, lower=lower, upper=upper)
-
-
-def _offer(
-    model: CompactModel, program: LinearProgram, point: Vector, bounds: PlannerBounds
-) -> None:
-    point = program.snap(point)
-    if program.satisfies_rows(point):
-        bounds.offer(FoundPlan(program.objective(point), lambda: model.routing(point), "HiGHS"))

@@ -4,18 +4,27 @@ import math
 
 from pyomo_telenet.common.arrays import Indices
 from pyomo_telenet.common.compiling import inlined, inner, lean, signed
-from pyomo_telenet.network.planner.search import energy_loop, moves_loop, routes_loop
+from pyomo_telenet.common.references import by_reference
+from pyomo_telenet.network.planner.search import (
+    energy_loop,
+    floors_loop,
+    moves_loop,
+    routes_loop,
+    rows_loop,
+)
 from pyomo_telenet.network.planner.search.chance_loop import chance
 from pyomo_telenet.network.planner.search.fibres_loop import restore_fibres, set_pairs
 from pyomo_telenet.network.planner.search.state import SearchState
 
 # The share of each move, added up; the rest lay fibres again.
 SHAKE, RELIEVE, CLOSE, OPEN, SWAP = 0.62, 0.82, 0.84, 0.85, 0.975
+NUDGE = 0.99  # from here on they move a floor instead, if there are any to move
 MAX_GUIDANCE = 0.9
 
 
 @lean
 def anneal(state: SearchState, searches: int) -> None:
+    state = by_reference(state)
     tally = state.tally[0]
     energy_loop.recount(state)
     end = tally.searches + searches
@@ -29,13 +38,18 @@ def anneal(state: SearchState, searches: int) -> None:
         else:
             _undo(state)
             tally.energy, tally.duct_energy, tally.overload, tally.excess = before
-    energy_loop.recount(state)
-    tally.cost = energy_loop.true_cost(state)
+    energy_loop.take_stock(state)
 
 
 @lean
-def rebuild(state: SearchState, wanted_pairs: Indices, unrouted: Indices) -> None:
+def rebuild(state: SearchState, floors: Indices, wanted_pairs: Indices, unrouted: Indices) -> None:
     """Derive all else from paths, fibres and pairs; then lay and route what is missing."""
+    state = by_reference(state)
+    for number in range(len(floors)):
+        if floors[number] != state.terms.liftable[number].floor:
+            floors_loop.set_floor(state, number, floors[number])
+    for number in range(len(state.terms.rows)):
+        state.terms.rows[number].boost = 1.0
     for duct in range(len(state.ducts)):
         state.ducts[duct].pairs, state.ducts[duct].boost = 0, 1.0
     for front in range(len(state.fronts)):
@@ -51,8 +65,10 @@ def rebuild(state: SearchState, wanted_pairs: Indices, unrouted: Indices) -> Non
     energy_loop.recount(state)
     _begin_move(state)
     for front in range(len(state.fronts)):
-        if wanted_pairs[front] != state.fronts[front].pairs:
-            set_pairs(state, front, wanted_pairs[front])
+        use = state.fronts[front]
+        pairs = min(max(wanted_pairs[front], use.min_pairs), use.max_pairs)
+        if pairs != use.pairs:
+            set_pairs(state, front, pairs)
     for count in range(len(unrouted)):
         routes_loop.remove(state, unrouted[count])
     state.tally[0].guidance, state.tally[0].limit = MAX_GUIDANCE, math.inf
@@ -60,8 +76,7 @@ def rebuild(state: SearchState, wanted_pairs: Indices, unrouted: Indices) -> Non
     routes_loop.commit(state)
     if not state.params[0].is_held:
         _fit_pairs(state)
-    energy_loop.recount(state)
-    state.tally[0].cost = energy_loop.true_cost(state)
+    energy_loop.take_stock(state)
 
 
 @inlined
@@ -69,8 +84,8 @@ def _begin_move(state: SearchState) -> None:
     tally = state.tally[0]
     tally.move += 1
     tally.searches += 1
-    tally.removed = tally.touched = 0
-    tally.shunned = tally.favoured = -1
+    tally.removed = tally.touched = tally.touched_rows = 0
+    tally.shunned = tally.favoured = tally.lowered = tally.raised = -1
     tally.guidance = MAX_GUIDANCE * chance(state)
 
 
@@ -85,6 +100,8 @@ def _ruin(state: SearchState) -> bool:
         moves_loop.shake_up(state)
     elif draw < RELIEVE:
         moves_loop.relieve(state)
+    elif draw >= NUDGE and len(state.terms.liftable) and not params.is_held:
+        return floors_loop.nudge(state)
     elif draw >= SWAP or params.is_held:
         if tally.focus_ducts:
             moves_loop.lay_again(state)
@@ -130,11 +147,15 @@ def _fit_pairs(state: SearchState) -> None:
 
 @inlined
 def _undo(state: SearchState) -> None:
-    for count in range(state.tally[0].touched):
+    tally = state.tally[0]
+    rows_loop.restore_rows(state)
+    floors_loop.restore_floors(state)
+    for count in range(tally.touched):
         front = state.touched[count]
         use = state.fronts[front]
         use.load, use.pairs = use.old_load, use.old_pairs
-        if use.fibres_saved == state.tally[0].move:
+        if use.fibres_saved == tally.move:
             restore_fibres(state, front)
+        if use.fibres_saved == tally.move or max(tally.lowered, tally.raised) >= 0:
             energy_loop.note_pairs(state, front)
         energy_loop.note_weight(state, front, energy_loop.front_energy(state, front, use.load))

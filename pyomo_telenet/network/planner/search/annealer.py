@@ -6,10 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
 
 from pyomo_telenet.common.arrays import Indices, Mask
 from pyomo_telenet.network.planner.city.arrays import City, distances, node_count, system_costs
-from pyomo_telenet.network.planner.city.routing import Design, Routing
+from pyomo_telenet.network.planner.city.routing import Design, Routing, floors_of
 from pyomo_telenet.network.planner.search.anneal_loop import anneal, rebuild
 from pyomo_telenet.network.planner.search.energy_loop import fill_table
 from pyomo_telenet.network.planner.search.state import AnnealingParams, new_state
@@ -30,20 +32,21 @@ TUNING = GuidanceTuning()
 
 
 class Snapshot(NamedTuple):
-    """The paths, pairs and fibres of a state, from which all else can be derived."""
+    """The paths, pairs, fibres and floors of a state, from which all else can be derived."""
 
     path: NDArray[np.int32]
     length: Indices
     pairs: Indices
     fibre_places: Indices  # in the flattened table
     fibres: Indices
+    floors: Indices
 
 
 class Annealer:
     """One `SearchState`, as Python code drives it."""
 
     def __init__(self, city: City, random: np.random.Generator) -> None:
-        self._state, self._random = new_state(city, random), random
+        self._city, self._state, self._random = city, new_state(city, random), random
         fill_table(self._state)
         self.follow(None)
         self.focus(None)
@@ -56,7 +59,20 @@ class Annealer:
     def cost(self) -> float:
         """Infinite if the state is no plan."""
         tally = self._state.tally[0]
-        return math.inf if tally["overload"] or tally["excess"] else float(tally["cost"])
+        is_no_plan = tally["overload"] or tally["excess"] or tally["broken"]
+        return math.inf if is_no_plan else float(tally["cost"])
+
+    def has_fibre_cycle(self) -> bool:
+        """Whether some front's pairs run in a circle of ducts."""
+        state = self._state
+        fronts = np.flatnonzero(state.fronts["pairs"] > 1)
+        owner, duct = np.nonzero(state.fibres[fronts])
+        nodes = node_count(state.city.ducts)
+        ends = state.city.ducts.ends[duct] + nodes * owner[:, None]
+        ends = np.where(state.fibres[fronts[owner], duct][:, None] > 0, ends, ends[:, ::-1])
+        size = nodes * len(fronts) + 1
+        arcs = csr_array((np.ones(len(ends)), ends.T), shape=(size, size))
+        return bool(connected_components(arcs, connection="strong")[0] < size)
 
     def run(self, params: AnnealingParams, iterations: float) -> None:
         self._state.params[0] = params
@@ -89,12 +105,12 @@ class Annealer:
         """Lay so many pairs on each front, or none, and route all parcels."""
         state = self._state
         state.fibres[:] = state.parcels["length"] = state.fronts["pairs"] = 0
-        self._rebuild(params, pairs)
+        self._rebuild(params, state.terms.liftable["least"], pairs)
 
     def start_cautiously(self, params: AnnealingParams) -> None:
         """Route round the fronts for which no cable can be bought."""
         fronts, city = self._state.fronts, self._state.city
-        is_limited = (city.front_dios[:, 0] < node_count(city.fronts)) | (fronts["can_grow"] == 0)
+        is_limited = (city.front_dios[:, 0] < node_count(city.fronts)) | (fronts["max_pairs"] == 0)
         rates = fronts["rate"].copy()
         fronts["rate"] += TUNING.detour * params.penalty * is_limited
         self.start(None, params)
@@ -108,7 +124,7 @@ class Annealer:
             state.fibres[front, duct] = pairs
             leaves, enters = city.ducts.ends[duct] == city.front_dios[front, 0]
             state.fronts["pairs"][front] += pairs * (int(leaves) - int(enters))
-        state.fronts["pairs"] *= state.fronts["can_grow"]
+        state.fronts["pairs"] *= state.fronts["max_pairs"] > 0
         state.fibres[state.fronts["pairs"] == 0] = 0
         waiting = defaultdict(list)
         for parcel in np.argsort(state.parcels["systems"], kind="stable").tolist():
@@ -120,7 +136,9 @@ class Annealer:
                     state.path[: len(path), parcel] = path
                     state.parcels["length"][parcel] = len(path)
             waiting[demand] = [p for p in waiting[demand] if not state.parcels["length"][p]]
-        self._rebuild(params)
+        liftable, floors = state.terms.liftable, dict(routing.floors)
+        wanted = [floors.get(column, 0) for column in liftable["column"].tolist()]
+        self._rebuild(params, np.maximum(liftable["least"], wanted))
 
     def snapshot(self) -> Snapshot:
         state = self._state
@@ -129,7 +147,8 @@ class Annealer:
         rows, ducts = np.nonzero(state.fibres[laid])
         places = laid[rows] * len(state.ducts) + ducts
         path = state.path[: length.max()].copy()
-        return Snapshot(path, length, pairs, places, state.fibres.ravel()[places])
+        floors = state.terms.liftable["floor"].copy()
+        return Snapshot(path, length, pairs, places, state.fibres.ravel()[places], floors)
 
     def restore(self, snapshot: Snapshot, params: AnnealingParams) -> None:
         """Penalties start afresh."""
@@ -138,11 +157,11 @@ class Annealer:
         state.fibres.ravel()[snapshot.fibre_places] = snapshot.fibres
         state.path[: len(snapshot.path)] = snapshot.path
         state.parcels["length"], state.fronts["pairs"] = snapshot.length, snapshot.pairs
-        self._rebuild(params)
+        self._rebuild(params, snapshot.floors)
 
     def routing(self, snapshot: Snapshot) -> Routing:
         """Reads nothing that the search changes, so another thread may call it."""
-        city, parcels = self._state.city, self._state.parcels
+        city, parcels = self._city, self._state.parcels
         ends, sources = city.fronts.ends.tolist(), parcels["source"].tolist()
         routes: Counter[tuple[int, tuple[int, ...]]] = Counter()
         columns = snapshot.path.T.tolist(), snapshot.length.tolist(), sources
@@ -150,9 +169,13 @@ class Annealer:
             path = _in_order(fronts[:length], ends, source, int(parcels["sink"][parcel]))
             routes[int(parcels["demand"][parcel]), path] += int(parcels["systems"][parcel])
         places = [divmod(place, len(city.duct_data)) for place in snapshot.fibre_places.tolist()]
-        return Routing(dict(routes), dict(zip(places, snapshot.fibres.tolist(), strict=True)))
+        fibres = dict(zip(places, snapshot.fibres.tolist(), strict=True))
+        floors = zip(self._state.terms.liftable["column"], snapshot.floors, strict=True)
+        return Routing(dict(routes), fibres, floors_of(city, floors))
 
-    def _rebuild(self, params: AnnealingParams, pairs: Indices | None = None) -> None:
+    def _rebuild(
+        self, params: AnnealingParams, floors: Indices, pairs: Indices | None = None
+    ) -> None:
         state = self._state
         state.params[0] = params
         unrouted = np.flatnonzero(state.parcels["length"] == 0)
@@ -160,7 +183,7 @@ class Annealer:
             rank = self._random.permutation(len(state.city.demand_systems))
             unrouted = unrouted[np.argsort(rank[state.parcels["demand"][unrouted]], kind="stable")]
         wanted = state.fronts["pairs"] if pairs is None else pairs
-        rebuild(state, np.array(wanted, dtype=np.intp), unrouted)
+        rebuild(state, np.array(floors, np.intp), np.array(wanted, np.intp), unrouted)
 
 
 def _in_order(fronts: list[int], ends: list[list[int]], here: int, sink: int) -> tuple[int, ...]:

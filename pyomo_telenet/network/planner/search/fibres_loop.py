@@ -2,7 +2,7 @@
 
 from pyomo_telenet.common.compiling import inlined, inner, signed
 from pyomo_telenet.network.planner.city import paths_loop
-from pyomo_telenet.network.planner.search import energy_loop
+from pyomo_telenet.network.planner.search import energy_loop, rows_loop
 from pyomo_telenet.network.planner.search.chance_loop import chance
 from pyomo_telenet.network.planner.search.state import SearchState
 
@@ -16,8 +16,9 @@ BATCHES = 8  # a front with more pairs lays several at a time
 def set_pairs(state: SearchState, front: int, pairs: int) -> None:
     """To lower the number, all its pairs are laid anew."""
     use, tally = state.fronts[front], state.tally[0]
-    if not use.can_grow:
+    if not use.max_pairs:
         return
+    pairs = min(pairs, use.max_pairs)
     energy_loop.touch(state, front)
     if use.fibres_saved != tally.move:
         use.fibres_saved = tally.move
@@ -55,7 +56,7 @@ def _lay(state: SearchState, front: int, pairs: int) -> None:
         if node >= 0:
             for arc in range(links.first[node], links.first[node + 1]):
                 duct, head = signed(links.edge[arc]), signed(links.head[arc])
-                distance = dijkstra.labels[node].distance + _length(state, duct, pairs)
+                distance = dijkstra.labels[node].distance + _length(state, front, duct, node, pairs)
                 if distance < paths_loop.distance_to(dijkstra, head):
                     paths_loop.reach(dijkstra, head, distance, duct, node)
     node = sink
@@ -66,9 +67,17 @@ def _lay(state: SearchState, front: int, pairs: int) -> None:
 
 
 @inlined
-def _length(state: SearchState, duct: int, pairs: int) -> float:
+def _length(state: SearchState, front: int, duct: int, tail: int, pairs: int) -> float:
     tally, used = state.tally[0], state.ducts[duct].pairs
-    length = max(0.0, energy_loop.duct_change(state, duct, used, used + pairs))
+    length = energy_loop.duct_change(state, duct, used, used + pairs)
+    if state.terms.on_cables:
+        cables = energy_loop.eased_cables(state, duct, used + pairs)
+        cables -= energy_loop.eased_cables(state, duct, used)
+        length += rows_loop.marginal(state, state.terms.first_cable + duct, cables) if cables else 0
+    if state.terms.on_fibres:
+        column = rows_loop.fibre_column(state, front, duct, state.city.ducts.ends[duct, 0] != tail)
+        length += rows_loop.marginal(state, column, float(pairs))
+    length = max(0.0, length)
     if duct == tally.favoured and not energy_loop.excess(state.city.duct_data[duct], used + pairs):
         length = 0.0
     elif duct == tally.shunned and length > 2 * pairs * state.city.fibre_weight:
@@ -76,13 +85,13 @@ def _length(state: SearchState, duct: int, pairs: int) -> float:
     return length + HOP_COST + HOP_NOISE * chance(state)
 
 
-@inlined
+@inner
 def _add_fibres(state: SearchState, front: int, duct: int, pairs: int) -> None:
-    tally, data, before = state.tally[0], state.city.duct_data[duct], state.ducts[duct].pairs
-    after = before + abs(state.fibres[front, duct] + pairs) - abs(state.fibres[front, duct])
+    before = state.fibres[front, duct]
+    energy_loop.book_duct(state, duct, -1.0)
     state.fibres[front, duct] += pairs
-    state.ducts[duct].pairs = after
-    change = energy_loop.duct_change(state, duct, before, after)
-    tally.energy += change
-    tally.duct_energy += change
-    tally.excess += energy_loop.excess(data, after) - energy_loop.excess(data, before)
+    state.ducts[duct].pairs += abs(before + pairs) - abs(before)
+    energy_loop.book_duct(state, duct, 1.0)
+    if state.terms.on_fibres:
+        rows_loop.shift_fibres(state, front, duct, before, -1.0)
+        rows_loop.shift_fibres(state, front, duct, before + pairs, 1.0)

@@ -47,7 +47,7 @@ def relieve(state: SearchState) -> None:
 def close_one(state: SearchState) -> None:
     front = _focal(state)
     for _ in range(TRIES):
-        if state.fronts[front].pairs:
+        if _can_close(state, front):
             set_pairs(state, front, state.fronts[front].pairs - 1)
             unload(state, front, state.fronts[front].capacity - below(state, 3.0))
             break
@@ -73,7 +73,7 @@ def swap(state: SearchState, allowance: float) -> bool:
     """Trade ELOs among neighbours, for about the same capacity. False if it is hopeless."""
     fronts, stages, opening = state.fronts, state.city.stages, state.front_list
     centre = _focal(state)
-    if not fronts[centre].pairs:
+    if not _can_close(state, centre):
         centre = _partner(state, centre, signed(0))
     if centre < 0:
         return False
@@ -183,6 +183,11 @@ def _gain(state: SearchState, parcel: int, front: int) -> float:
 
 
 @inlined
+def _can_close(state: SearchState, front: int) -> bool:
+    return state.fronts[front].pairs > state.fronts[front].min_pairs
+
+
+@inlined
 def _close(state: SearchState, front: int) -> int:
     """Return the capacity lost."""
     use = state.fronts[front]
@@ -197,7 +202,10 @@ def _partner(state: SearchState, front: int, lost: int) -> int:
     for _ in range(TRIES):
         other = neighbour(state, state.city.fronts, front)
         use = state.fronts[other]
-        suits = use.can_grow and chance(state) < use.promise if lost > 0 else use.pairs > 0
+        if lost > 0:
+            suits = use.pairs < use.max_pairs and chance(state) < use.promise
+        else:
+            suits = _can_close(state, other)
         if suits and other != front and use.touched != state.tally[0].move:
             return other
     return -1

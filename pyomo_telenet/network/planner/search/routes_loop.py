@@ -7,6 +7,7 @@ import numpy as np
 from pyomo_telenet.common.compiling import inlined, inner, signed
 from pyomo_telenet.network.planner.city import paths_loop
 from pyomo_telenet.network.planner.city.paths_loop import Dijkstra
+from pyomo_telenet.network.planner.search import rows_loop
 from pyomo_telenet.network.planner.search.chance_loop import below, chance
 from pyomo_telenet.network.planner.search.energy_loop import add_load, front_energy
 from pyomo_telenet.network.planner.search.state import SearchState
@@ -32,6 +33,8 @@ def remove(state: SearchState, parcel: int) -> None:
         tally.removed += 1
         for place in range(record.length):
             add_load(state, signed(state.path[place, parcel]), -record.systems)
+        if state.terms.on_flows:
+            rows_loop.shift_route(state, parcel, np.bool_(False), float(-record.systems))
 
 
 @inner
@@ -87,6 +90,8 @@ def reroute(state: SearchState) -> bool:
             for follower in range(first + 1, last):
                 state.trial_path[place, removed[follower]] = state.trial_path[place, leader]
                 parcels[removed[follower]].trial_length = record.trial_length
+        if state.terms.on_flows:
+            rows_loop.shift_route(state, leader, np.bool_(True), float(systems))
         to_go -= systems * state.distance[record.source, record.sink]
         if tally.energy + MIN_FARE * max(0.0, to_go - FREE_DISTANCE) > tally.limit:
             return False
@@ -132,9 +137,9 @@ def _find_route(state: SearchState, parcel: int, systems: int) -> None:
     best, middle = math.inf, record.source
     while paths_loop.nearest_distance(forward) + paths_loop.nearest_distance(backward) < best:
         if paths_loop.nearest_distance(forward) <= paths_loop.nearest_distance(backward):
-            best, middle = _expand(state, forward, backward, systems, best, middle)
+            best, middle = _expand(state, forward, backward, parcel, systems, best, middle)
         else:
-            best, middle = _expand(state, backward, forward, systems, best, middle)
+            best, middle = _expand(state, backward, forward, ~parcel, systems, best, middle)
     length = 0
     for dijkstra, end in (forward, record.source), (backward, record.sink):
         node = middle
@@ -147,15 +152,27 @@ def _find_route(state: SearchState, parcel: int, systems: int) -> None:
 
 @inlined
 def _expand(
-    state: SearchState, near: Dijkstra, far: Dijkstra, systems: int, best: float, middle: int
+    state: SearchState,
+    near: Dijkstra,
+    far: Dijkstra,
+    parcel: int,
+    systems: int,
+    best: float,
+    middle: int,
 ) -> tuple[float, int]:
+    """From the sink, the parcel's number is inverted."""
     node, links = paths_loop.settle(near), state.city.fronts
     if node < 0:
         return best, middle
     here, rest = near.labels[node].distance, paths_loop.nearest_distance(far)
     for arc in range(links.first[node], links.first[node + 1]):
         front, head = links.edge[arc], links.head[arc]
-        distance = here + _weight(state, front, systems)
+        weight = _weight(state, front, systems)
+        if state.terms.on_flows:
+            tail, own = (node, parcel) if parcel >= 0 else (signed(head), ~parcel)
+            column = rows_loop.flow_column(state, own, signed(front), tail)
+            weight += rows_loop.marginal(state, column, float(systems))
+        distance = here + max(MIN_WEIGHT, weight)
         if distance < best and distance < paths_loop.distance_to(near, head):
             through = distance + paths_loop.distance_to(far, head)
             if through < best:
@@ -171,9 +188,10 @@ def _weight(state: SearchState, front: int, systems: int) -> float:
     """The rise in energy, blended with the front's rate: room that is free now is not worthless."""
     guidance = state.tally[0].guidance
     if systems == 1:
-        return max(MIN_WEIGHT, state.unit_weight[front, 0] + guidance * state.unit_weight[front, 1])
+        return state.unit_weight[front, 0] + guidance * state.unit_weight[front, 1]
     use = state.fronts[front]
     rise = front_energy(state, front, use.load + systems) - front_energy(state, front, use.load)
     overload = min(systems, max(0, use.load + systems - use.capacity))
     guided = use.rate * systems + use.penalty * overload
-    return max(MIN_WEIGHT, rise + guidance * (guided - rise))
+    for_rows = rows_loop.modules_marginal(state, signed(front), systems) if use.has_terms else 0.0
+    return rise + guidance * (guided - rise) + for_rows

@@ -2,7 +2,8 @@
 
 Demand is cut into parcels, each on one path of fronts. A front has a number of fibre pairs, which
 sets its capacity. The search may overload a front, at a penalty, and a plan is a state with no
-overload. It minimises an energy: the cost, eased by `AnnealingParams`, plus the penalties.
+overload that breaks no side row. It minimises an energy: the cost, eased by `AnnealingParams`, plus
+the penalties.
 """
 
 from typing import NamedTuple
@@ -11,8 +12,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyomo_telenet.common.arrays import Indices, Vector
-from pyomo_telenet.network.planner.city.arrays import City, Records, can_grow, node_count
+from pyomo_telenet.network.planner.city.arrays import (
+    City,
+    Records,
+    can_grow,
+    node_count,
+    pair_limits,
+)
 from pyomo_telenet.network.planner.city.paths_loop import Dijkstra, dijkstra_for
+from pyomo_telenet.network.planner.search.terms import Terms, terms_of
 
 MAX_PARCELS = 30_000  # past this, a parcel is several systems
 TABLE_WIDTH = 384  # larger loads are priced by formula, which is slower
@@ -40,7 +48,8 @@ def _record(integral: str, real: str) -> np.dtype[np.void]:
 # `floor` to `capacity` are the loads that need just `pairs`. `first` heads its list of crossings.
 # `touched` and `fibres_saved` hold the number of the last move that saved the `old_` values.
 FRONT = _record(
-    "load floor capacity pairs first can_grow touched fibres_saved old_load old_pairs",
+    "load floor capacity pairs min_pairs max_pairs has_terms first touched fibres_saved "
+    "old_load old_pairs",
     "penalty boost rate promise",
 )
 DUCT_USE = _record("pairs wanted_cables", "boost")
@@ -48,7 +57,8 @@ DUCT_USE = _record("pairs wanted_cables", "boost")
 CELL = np.dtype([("cost", "f8"), ("rounding", "f4"), ("pairs", "i4")])
 PARCEL = _record("source sink systems demand length trial_length mark", "")
 TALLY = _record(
-    "move searches removed touched overload excess focus_fronts focus_ducts shunned favoured",
+    "move searches removed touched overload excess focus_fronts focus_ducts shunned favoured "
+    "touched_rows broken lowered raised",
     "energy duct_energy cost limit guidance",
 )
 
@@ -56,7 +66,8 @@ TALLY = _record(
 class SearchState(NamedTuple):
     """All that the compiled loops read and change. `params` and `tally` have one record each."""
 
-    city: City
+    city: City  # with floors of its own
+    terms: Terms
     params: Records
     tally: Records
     chance: NDArray[np.uint64]
@@ -64,6 +75,7 @@ class SearchState(NamedTuple):
     ducts: Records
     parcels: Records
     table: Records  # by front and load
+    counts: Indices  # of modules, by front, load and column, if a side row counts any
     unit_weight: NDArray[np.float32]  # by front: one more system's energy; what guidance adds
     distance: Vector  # between stations, by the fronts' rates
     fibres: Indices  # by front and duct; negative against the duct's direction
@@ -89,11 +101,15 @@ def new_state(city: City, random: np.random.Generator) -> SearchState:
     stations = node_count(city.fronts)
     parcels = _parcels(city)
     fronts, ducts = np.zeros(front_count, FRONT), np.zeros(duct_count, DUCT_USE)
-    fronts["can_grow"] = can_grow(city)
+    terms, slots = terms_of(city), 2 * city.stages.shape[2]
+    fronts["max_pairs"] = can_grow(city) * pair_limits(city.stages)[1]
+    fronts["has_terms"] = np.diff(terms.first[: terms.first_cable + 1 : slots]) > 0
+    counted_fronts = front_count * fronts["has_terms"].any()
     fronts["promise"] = fronts["boost"] = ducts["boost"] = 1
     paths = stations, len(parcels)  # memory is touched only as far as paths reach
     return SearchState(
-        city=city,
+        city=city._replace(stages=city.stages.copy(), duct_data=city.duct_data.copy()),
+        terms=terms,
         params=np.zeros(1, PARAMS),
         tally=np.zeros(1, TALLY),
         chance=random.integers(1, 1 << 63, size=1, dtype=np.uint64),
@@ -101,6 +117,7 @@ def new_state(city: City, random: np.random.Generator) -> SearchState:
         ducts=ducts,
         parcels=parcels,
         table=np.zeros((front_count, TABLE_WIDTH), CELL),
+        counts=np.zeros((counted_fronts, TABLE_WIDTH + 2, slots), np.intp),
         unit_weight=np.zeros((front_count, 2), np.float32),
         distance=np.zeros((stations, stations)),
         fibres=np.zeros((front_count, duct_count), np.intp),

@@ -10,6 +10,7 @@ from pyomo_telenet.network.planner.bound.dive import DesignDiver
 from pyomo_telenet.network.planner.bound.relaxed import FlowProblem
 from pyomo_telenet.network.planner.city.arrays import City, distances, item_costs, node_count
 from pyomo_telenet.network.planner.city.routing import Design, Routing
+from pyomo_telenet.network.planner.city.rules import may_overbuy
 from pyomo_telenet.network.planner.search.annealer import Annealer, Snapshot
 from pyomo_telenet.network.planner.search.schedule import TUNING as SCHEDULE
 from pyomo_telenet.network.planner.search.schedule import blend
@@ -64,6 +65,7 @@ class PlanSearch:
         self._max_item_cost = float(item_costs(city).max())
         self._linearisation = 0.0
         self._doing = "greedy"
+        self._may_overbuy = may_overbuy(city)
         count, data = node_count(city.fronts), city.duct_data
         # Districts follow the ducts, whose cable prices are all that tells of distance.
         lengths = data["cable_cost"] + 1e9 * (city.ducts.ends[:, 0] < count)
@@ -196,4 +198,6 @@ class PlanSearch:
         annealer = self._annealer
         if self._bounds.wants(annealer.cost):
             routing = partial(annealer.routing, annealer.snapshot())
-            self._bounds.offer(FoundPlan(annealer.cost, routing, self._doing))
+            # A plan leaves out the pairs that go round, which a row may have counted on.
+            is_unsure = self._may_overbuy and annealer.has_fibre_cycle()
+            self._bounds.offer(FoundPlan(annealer.cost, routing, self._doing), is_unsure)

@@ -14,6 +14,7 @@ from pyomo_telenet.network.planner.state.budget import Budget
 
 SMALLEST_GAP = 1e-9
 MAX_HISTORY = 2000
+PLANNER = "planner"  # whose a bound is, unless it is HiGHS's
 
 
 class FoundPlan(NamedTuple):
@@ -34,7 +35,9 @@ class PlannerBounds:
         self.checkpoint = checkpoint or Checkpoint()  # for the thread that raises the bound
         self.incumbent: FoundPlan | None = None
         self.history: list[Progress] = []
-        self.bound = 0.0  # no price is negative
+        self.bound, self.bound_by = 0.0, PLANNER  # no price is negative
+        self.is_plan: Callable[[Routing], bool] = lambda _: True  # by a check outside the loops
+        self.has_stalled = False  # nothing is left to try, though the gap is open
         self.ended = threading.Event()
         self.notes: queue.SimpleQueue[str] = queue.SimpleQueue()
         self.rel_gap = max(rel_gap, SMALLEST_GAP)
@@ -57,17 +60,20 @@ class PlannerBounds:
         """Whether a plan of this cost would become the incumbent."""
         return cost < self.cost * (1 - 1e-12)
 
-    def offer(self, plan: FoundPlan) -> None:
+    def offer(self, plan: FoundPlan, is_unsure: bool = False) -> None:
         """Keep a plan if it is the cheapest so far. Ends the run if that closes the gap."""
+        if is_unsure and not (self.wants(plan.cost) and self.is_plan(plan.routing())):
+            return
         with self._lock:
             if self.wants(plan.cost):
                 self.incumbent = plan
             self._end_if_closed()
 
-    def raise_bound(self, bound: float) -> None:
+    def raise_bound(self, bound: float, by: str = PLANNER) -> None:
         """Keep a proven bound if it is the highest so far. Ends the run if that closes the gap."""
         with self._lock:
-            self.bound = max(self.bound, bound)
+            if bound > self.bound:
+                self.bound, self.bound_by = bound, by
             self._end_if_closed()
 
     def progress(self, budget: Budget) -> Progress:
@@ -82,6 +88,7 @@ class PlannerBounds:
             bound=bound,
             objective=None if incumbent is None else incumbent.cost * self.unit,
             found_by=incumbent.found_by if incumbent is not None and is_new else None,
+            bound_by=self.bound_by,
         )
         latest = [(entry.objective, entry.bound) for entry in self.history[-2:]]
         if latest == [(progress.objective, bound)] * 2:

@@ -16,7 +16,7 @@ class Budget:
 
     def __init__(self, clock: Clock, ended: threading.Event, iterations: float | None) -> None:
         self.iterations = 0.0
-        self.clock, self._ended = clock, ended
+        self.clock, self._ended, self._has_ended = clock, ended, ended.is_set
         self._now: Callable[[], float] = lambda: self.iterations
         if iterations is None:
             self._now = lambda: clock.elapsed
@@ -30,11 +30,18 @@ class Budget:
         """A share of what is left, which also ends after so many iterations."""
         part = Budget(self.clock, self._ended, 0 if self.is_counted else None)
         part._length, part.max_iterations, part._parent = share * self.left, iterations, self
+        part._has_ended = self._has_ended
         return part
 
     def fraction(self, share: float) -> "Budget":
         """A share of what is left, of the iterations too."""
         return self.part(share, share * (self.max_iterations - self.iterations))
+
+    def until(self, is_done: Callable[[], bool]) -> "Budget":
+        """All that is left, but cut off once this holds."""
+        part = self.part()
+        part._has_ended = lambda: self._has_ended() or is_done()
+        return part
 
     def spend(self, iterations: float) -> None:
         self.iterations += iterations
@@ -64,8 +71,8 @@ class Budget:
 
     @property
     def is_cut_off(self) -> bool:
-        """Whether the whole run is to end at once."""
-        return self._ended.is_set() or not self.clock.remaining
+        """Whether the work is to end at once."""
+        return self._has_ended() or not self.clock.remaining
 
 
 def between(start: float, end: float, progress: float) -> float:

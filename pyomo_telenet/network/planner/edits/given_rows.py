@@ -1,0 +1,66 @@
+"""The argument `rows` of `plan_network`, as the planner's rules."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.core.expr.expr_common import ExpressionType
+
+from pyomo_telenet.common.errors import OptionError
+from pyomo_telenet.network.graph.layout import Layout
+from pyomo_telenet.network.model.parts import BuiltParts
+from pyomo_telenet.network.model.purchases import PurchaseModel
+from pyomo_telenet.network.planner.city.rules import Rules
+from pyomo_telenet.network.planner.edits.tightening import rules_of
+from pyomo_telenet.network.planner.edits.variables import network_variables
+from pyomo_telenet.network.tables.equipment import SINGLEMODE
+from pyomo_telenet.plugins.matrix_form import read_matrix_form
+
+RowWriter = Callable[[Any], Any]
+_INSTEAD = "For that, solve the model from build_model."
+
+
+def given_rules(layout: Layout, write: RowWriter) -> Rules:
+    """Raise OptionError unless the function only adds rows on the purchases, or narrows bounds."""
+    model = PurchaseModel(layout)
+    _add_returned(model, write(model))
+    form = read_matrix_form(model)
+    if form.objective is not None:
+        raise OptionError(f"rows may not add the objective {form.objective.name!r}. {_INSTEAD}")
+    variables = network_variables(layout, [], BuiltParts.of(model), form)
+    if len(others := np.setdiff1d(np.arange(len(form.variables)), variables.place)):
+        name = form.variables[others[0]].name
+        raise OptionError(f"rows may not use a variable of its own, as {name!r} is. {_INSTEAD}")
+    is_loose = (variables.lower < 0) | ~variables.is_integer
+    ducts = layout.ducts[SINGLEMODE]
+    cables = np.flatnonzero(variables.is_purchase)[variables.is_purchase.sum() - len(ducts) :]
+    limits = [np.inf if duct.max_cables is None else duct.max_cables for duct in ducts]
+    is_loose[cables] |= (variables.upper[cables] > limits) & (variables.lower[cables] <= limits)
+    if is_loose.any():
+        name = variables.members[int(is_loose.argmax())].name
+        raise OptionError(f"rows may narrow the range of {name!r}, but not widen it. {_INSTEAD}")
+    variables.upper[cables] = np.minimum(variables.upper[cables], limits)
+    every_row, no_flows = np.arange(len(form.rows)), np.zeros(0, dtype=np.intp)
+    return rules_of(form, every_row, variables, ~is_loose, no_flows)[0]
+
+
+def _add_returned(model: Any, returned: Any) -> None:
+    if returned is None or returned is model:
+        return
+    if isinstance(returned, Mapping) and not isinstance(returned, pyo.Constraint):
+        rows = {str(name): row for name, row in returned.items()}
+    else:
+        is_several = isinstance(returned, Iterable) and not hasattr(returned, "is_expression_type")
+        is_several &= not isinstance(returned, str | pyo.Constraint)
+        rows = {f"rows[{n}]": row for n, row in enumerate(returned if is_several else [returned])}
+    for name, row in rows.items():
+        if getattr(row, "ctype", None) is pyo.Constraint and row.model() is model:
+            continue
+        is_row = getattr(row, "is_expression_type", lambda _: False)(ExpressionType.RELATIONAL)
+        if not (is_row or isinstance(row, tuple)):
+            raise OptionError(
+                "rows must add Constraints to its model, or return rows such as "
+                f"`sum(model.cables.values()) <= 8`. {name} is {row!s:.60}."
+            )
+        model.add_component(name + "_" * (name in model.component_map()), pyo.Constraint(expr=row))
