@@ -1,15 +1,16 @@
 """What one run does, in what order, and on how many threads."""
 
+import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from pyomo_telenet.common.errors import InfeasibleError
 from pyomo_telenet.network.planner.bound.ascent import raise_bound
-from pyomo_telenet.network.planner.bound.branching import branch
+from pyomo_telenet.network.planner.bound.branching import PlannerTree, branch
 from pyomo_telenet.network.planner.bound.refutation import refuted_rows
 from pyomo_telenet.network.planner.bound.relaxation import FlowRelaxation
 from pyomo_telenet.network.planner.bound.relaxed import FlowProblem, flow_problem_of
@@ -23,17 +24,21 @@ from pyomo_telenet.network.planner.diagnosis import (
     unreachable,
 )
 from pyomo_telenet.network.planner.milp import closing
+from pyomo_telenet.network.planner.search.elite import Elite
 from pyomo_telenet.network.planner.search.strategy import PlanSearch, work_size
 from pyomo_telenet.network.planner.state.bounds import PlannerBounds
 from pyomo_telenet.network.planner.state.budget import Budget
 
 
 class LaneTuning(NamedTuple):
-    """Iterations of the search, for each unit of `work_size`."""
+    """The first three are iterations of the search, for each unit of `work_size`."""
 
     first_plan: float = 0.5  # before the lack of a plan is looked into
     before_highs: float = 4.0  # for a small network, before HiGHS is given a cutoff
     before_tree: float = 50.0  # for a small network, beside HiGHS: two rounds
+    tree_share: float = 0.3  # of the time, before its thread may join a search in its first round
+    idle_children: int = 20  # unless that has bred so many in vain
+    idle_rounds: int = 1  # of the search, without a better plan, before it joins the tree
 
 
 TUNING = LaneTuning()
@@ -51,6 +56,8 @@ class PlannerRun:
     def __init__(self, city: City, names: Names, bounds: PlannerBounds, seed: int) -> None:
         self._city, self._names, self._bounds = city, names, bounds
         self._random, self._size = np.random.default_rng(seed), work_size(city)
+        self._elite, self._tree = Elite(city), cast(PlannerTree | None, None)
+        self._has_threads = False
 
     def carry_out(self, start: Routing | None, budget: Budget, threads: int) -> None:
         """Work until the budget is over or the gap is closed. The results are in the bounds.
@@ -62,6 +69,7 @@ class PlannerRun:
             return
         problem = flow_problem_of(self._city)
         phases = self._small_phases if closing.is_small(self._city) else self._city_phases
+        self._has_threads = threads > 1
         proving, improving = phases(search, FlowRelaxation(problem), budget)
         if threads == 1:
             proving(budget.part(0.45))
@@ -89,10 +97,25 @@ class PlannerRun:
             proof = raise_bound(relaxation, self._bounds, random, budget)
             if closing.suits_highs(self._city, relaxation.shares):
                 closing.close_gap(self._city, proof, self._bounds, budget)
-            else:
-                branch(relaxation, proof.bound, self._bounds, budget)
+                return
+            leaves = closing.leaf_solver(self._city, self._bounds)
+            tree = self._tree = PlannerTree(relaxation, proof.bound, self._bounds, leaves)
+            if self._has_threads:
+                tree.grow(budget.until(lambda: budget.progress > TUNING.tree_share))
+                if not search.rounds and self._elite.idle_turns < TUNING.idle_children:
+                    self._search(problem, random, budget, rounds=1)
+            tree.grow(budget)
 
-        return prove, partial(search.improve, problem)
+        def improve(budget: Budget) -> None:
+            idle = 0
+            while not budget.is_over:
+                cost = self._bounds.cost
+                search.improve(problem, budget, rounds=1)
+                idle = 0 if self._bounds.cost < cost * (1 - 1e-3) or cost == math.inf else idle + 1
+                if idle >= TUNING.idle_rounds and self._has_threads and self._tree is not None:
+                    self._tree.help(budget)
+
+        return prove, improve
 
     def _small_phases(
         self, search: PlanSearch, relaxation: FlowRelaxation, opening: Budget
@@ -115,14 +138,22 @@ class PlannerRun:
 
         return prove, improve
 
-    def _search(self, problem: FlowProblem, random: np.random.Generator, budget: Budget) -> None:
+    def _search(
+        self,
+        problem: FlowProblem,
+        random: np.random.Generator,
+        budget: Budget,
+        rounds: float = math.inf,
+    ) -> None:
         if not budget.is_over:
-            PlanSearch(self._city, self._bounds, random).improve(problem, budget)
+            PlanSearch(self._city, self._bounds, random, self._elite).improve(
+                problem, budget, rounds
+            )
 
     def _first_plan(self, start: Routing | None, budget: Budget) -> PlanSearch:
         city, bounds = self._city, self._bounds
         self._check_reach()
-        search = PlanSearch(city, bounds, self._random.spawn(1)[0])
+        search = PlanSearch(city, bounds, self._random.spawn(1)[0], self._elite)
         search.first_plan(start, budget.part(0.3, TUNING.first_plan * self._size))
         if bounds.incumbent is None and not budget.clock.interrupted:
             self._check_cuts()

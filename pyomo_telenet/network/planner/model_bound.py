@@ -82,7 +82,7 @@ def _plan(call: BoundCall, network: EditedNetwork, task: Task, offers_plans: boo
             offered, due = found, budget.clock.elapsed + interval
             point = point_of(network, found.routing(), call._column_count)
             call._offer_point(point, HIGHS if found.found_by == HIGHS else None)
-        call.prove(sign * (network.constant + bound * city.unit), by if by == HIGHS else None)
+        call.prove(sign * (network.constant + bound * city.unit), by)
 
     def say(note: str) -> None:
         (logger.warning if note == COMPILING else call.say)(note)

@@ -2,6 +2,7 @@
 
 import copy
 from itertools import pairwise
+from operator import is_not
 from typing import NamedTuple
 
 import numpy as np
@@ -130,12 +131,15 @@ class FlowRelaxation:
         rows = [self.rows.multipliers] if self.rows else []
         return (*(part.copy() for part in dense), places, point.first_pair.ravel()[places], *rows)
 
-    def restore(self, saved: SavedDuals) -> None:
-        """Go back to saved multipliers of the same cases and cuts."""
+    def restore(self, saved: SavedDuals, cuts: list[BorderCut]) -> None:
+        """Go back to saved multipliers of the same cases. Cuts that they lack start from zero."""
+        if len(cuts) != len(self.cuts) or any(map(is_not, cuts, self.cuts)):
+            self.use_cuts(cuts)
         smooth, point = self._smooth, self._smooth.point
         for part in *smooth.momentum, point.first_pair:
             part[:] = 0
-        point.potential[:], point.message[:], point.duct[:], point.cut[:] = saved[:4]
+        point.potential[:], point.message[:], point.duct[:] = saved[:3]
+        point.cut[:] = np.append(saved[3], np.zeros(len(cuts) - len(saved[3])))
         places, gains = saved[4:6]
         if self.rows:
             self.rows.take(saved[6])
@@ -162,9 +166,14 @@ class FlowRelaxation:
         self.problem = self.problem._replace(cases=cases)
         self._smooth = with_cases(self._smooth, self.problem, state["options"].copy())
         self._take_cuts(np.zeros(len(self.cuts)))
-        self.restore(tuple(state["multipliers"]))
+        self.restore(tuple(state["multipliers"]), self.cuts)
         for name in _MEANS:
             getattr(self._smooth, name)[:] = state[name]
+
+    def use_cuts(self, cuts: list[BorderCut]) -> None:
+        """These alone, with multipliers of zero."""
+        self.cuts = cuts
+        self._take_cuts(np.zeros(len(cuts)))
 
     def add_cuts(self, new: list[BorderCut]) -> None:
         """Idle cuts are dropped. The new ones start with a multiplier of zero."""

@@ -20,12 +20,13 @@ from pyomo_telenet.network.tables.equipment import SINGLEMODE
 
 
 class Design(NamedTuple):
-    """What the relaxation suggests. It need not carry the demand."""
+    """What the relaxation, or a pair of good states, suggests. It need not carry the demand."""
 
     pairs: Indices  # by front
     cables: Indices  # by duct
     rates: Vector  # what room for one system on a front is worth
     promise: Vector  # from 0 to 1: how much of a new ELO the relaxation first gave a front
+    is_bred: bool = False  # from good states, whose advice is surer
 
 
 class Routing(NamedTuple):

@@ -8,10 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyomo_telenet.common.arrays import Vector
+from pyomo_telenet.common.arrays import Indices, Vector
 from pyomo_telenet.common.highs import Ending, Highs
 from pyomo_telenet.common.program import LinearProgram
 from pyomo_telenet.decomposition.state.progress import HIGHS
+from pyomo_telenet.network.planner.bound.branching import LeafSolver
+from pyomo_telenet.network.planner.bound.levels_loop import CLASSES
 from pyomo_telenet.network.planner.bound.oracle import Proof
 from pyomo_telenet.network.planner.city.arrays import City
 from pyomo_telenet.network.planner.milp.compact import CompactModel, column_estimate
@@ -103,6 +105,20 @@ def seek_any_plan(city: City, bounds: PlannerBounds, budget: Budget) -> bool:
     return ending is Ending.infeasible
 
 
+def leaf_solver(city: City, bounds: PlannerBounds) -> LeafSolver | None:
+    """For the tree: HiGHS with the pairs of every front given. None if the city is too large."""
+    if column_estimate(city) > TUNING.medium:
+        return None
+
+    def solve(design: Indices, wanted: float, budget: Budget) -> float:
+        model, known = CompactModel(city), bounds.cost
+        for front, number in enumerate(design.tolist()):
+            model.restrict(front, number, number if number < CLASSES - 1 else math.inf)
+        return _Closer(model, bounds, budget, _NO_HEURISTICS).bound(known, wanted)
+
+    return solve
+
+
 class _Closer:
     """HiGHS on one compact model, for the bounds of one run."""
 
@@ -116,14 +132,24 @@ class _Closer:
     def close(self, known: float) -> None:
         """`known` is the cost of some solution. The run ends once HiGHS has solved the model."""
         bounds, budget = self._bounds, self._budget
+        prove = partial(bounds.raise_bound, by=HIGHS)
         for program in [self._split, self._integral][: 1 + self._model.is_whole]:
             best, ending, scaled_by = min(known, bounds.cost), Ending.optimal, math.inf
             while 0 < best < scaled_by / TUNING.max_drop and not budget.is_over:
-                ending, found = self._improve(program, scaled_by := best)
+                ending, found = self._improve(program, scaled_by := best, prove)
                 best = min(best, found, bounds.cost)
         if ending in (Ending.optimal, Ending.infeasible) and not budget.is_over:
             bounds.has_stalled = True
             bounds.ended.set()
+
+    def bound(self, known: float, wanted: float) -> float:
+        """On this model alone, of which the run may have ruled out parts. It stops at `wanted`."""
+        proven = [-math.inf]
+        self._budget = self._budget.until(lambda: wanted <= max(proven))
+        for program in [self._split, self._integral][: 1 + self._model.is_whole]:
+            if known < math.inf and not self._budget.is_over:
+                self._improve(program, known, proven.append)
+        return max(proven)
 
     def offer(self, point: Vector) -> None:
         """Split flows and fibres are made integral, if they can be with the same purchases."""
@@ -137,13 +163,15 @@ class _Closer:
         routing = cache(partial(self._model.routing, plan))
         self._bounds.offer(FoundPlan(integral.objective(plan), routing, HIGHS), is_unsure=True)
 
-    def _improve(self, program: LinearProgram, known: float) -> tuple[Ending, float]:
+    def _improve(
+        self, program: LinearProgram, known: float, prove: Callable[[float], object]
+    ) -> tuple[Ending, float]:
         """Seek solutions below a cost. HiGHS's tolerances are absolute, so that sets the scale.
 
         No cost is negative, so a column of which one unit costs more than that is zero in every
         cheaper plan. If nothing is below it, it is a bound.
         """
-        bounds, scale = self._bounds, TUNING.cutoff / known
+        scale = TUNING.cutoff / known
         is_too_expensive = (program.cost > known) & (self._model.is_whole | program.integer)
         scaled = replace(
             program,
@@ -152,16 +180,16 @@ class _Closer:
         )
 
         def note(bound: float) -> None:
-            if TUNING.cutoff / TUNING.max_drop < bound < TUNING.cutoff * (1 - 1e-6):
-                bounds.raise_bound(bound * (1 - 1e-7) / scale, HIGHS)
+            if TUNING.cutoff / TUNING.max_drop < bound < math.inf:
+                prove(min(bound * (1 - 1e-7) / scale, known))
 
         ending, point, bound = _solve(scaled, self._budget, self._options, note)
         if point is not None:
             self.offer(point)
         if ending is Ending.infeasible:
-            bounds.raise_bound(known, HIGHS)
+            prove(known)
         elif ending is Ending.optimal and bound > TUNING.cutoff / TUNING.max_drop:
-            bounds.raise_bound(min(bound / scale, known), HIGHS)
+            prove(min(bound / scale, known))
         elif ending is Ending.limit:
             note(bound)
         return ending, math.inf if point is None else program.objective(point)

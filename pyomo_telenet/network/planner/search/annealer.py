@@ -25,6 +25,7 @@ class GuidanceTuning(NamedTuple):
     rate_share: float = 0.6  # of a front's rate comes from the design, the rest from its modules
     detour: float = 30.0  # in penalties: what a cautious start pays to avoid a front
     min_promise: float = 0.1  # the chance that a move opens a front that the relaxation never used
+    min_bred_promise: float = 0.04
     promise_factor: float = 3.0  # times the relaxation's share of an ELO, added to that chance
 
 
@@ -84,7 +85,8 @@ class Annealer:
         rates = system_costs(city.stages)
         if design is not None:
             rates += TUNING.rate_share * (design.rates - rates)
-            state.fronts["promise"] = TUNING.min_promise + TUNING.promise_factor * design.promise
+            least = TUNING.min_bred_promise if design.is_bred else TUNING.min_promise
+            state.fronts["promise"] = least + TUNING.promise_factor * design.promise
             state.ducts["wanted_cables"] = design.cables
         state.fronts["rate"] = rates
         state.distance[:] = distances(city.fronts.ends, node_count(city.fronts), rates)

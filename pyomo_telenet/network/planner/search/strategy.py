@@ -1,4 +1,4 @@
-"""The course of the search: a first plan, a race of designs, then districts one by one."""
+"""The course of the search: a first plan, a race of designs, breeding, then districts."""
 
 import math
 from functools import partial
@@ -6,12 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pyomo_telenet.common.arrays import Mask
 from pyomo_telenet.network.planner.bound.dive import DesignDiver
 from pyomo_telenet.network.planner.bound.relaxed import FlowProblem
 from pyomo_telenet.network.planner.city.arrays import City, distances, item_costs, node_count
 from pyomo_telenet.network.planner.city.routing import Design, Routing
 from pyomo_telenet.network.planner.city.rules import may_overbuy
-from pyomo_telenet.network.planner.search.annealer import Annealer, Snapshot
+from pyomo_telenet.network.planner.search.annealer import Annealer
+from pyomo_telenet.network.planner.search.elite import Elite, ScoredState
 from pyomo_telenet.network.planner.search.schedule import TUNING as SCHEDULE
 from pyomo_telenet.network.planner.search.schedule import blend
 from pyomo_telenet.network.planner.search.state import AnnealingParams
@@ -24,13 +26,21 @@ class PlanSearchTuning(NamedTuple):
 
     short_work: float = 0.03  # a short anneal, to make a plan of a state
     design_work: float = 0.55  # to route and anneal one design
-    polish_work: float = 2.0
-    round_work: float = 25.0  # after which the search begins again from new dives
+    child_work: float = 0.3
+    finishing_work: float = 4.0  # for districts and polishing, after breeding
+    polish_work: float = 1.0
+    round_work: float = 60.0  # after which the search begins again from new dives
     district_work: float = 0.18  # but for each front of the district
-    race_share: float = 0.35
-    district_share: float = 0.65  # before polishing
-    polish_share: float = 0.5
-    harvest_every: float = 0.25  # of the time for districts
+    dives: int = 4
+    race_share: float = 0.3
+    breeding_share: float = 0.8
+    patience: int = 40  # children in a row that are no notable gain
+    crossing_share: float = 0.15  # of the children; the others are one parent, reheated
+    region_sizes: tuple[int, int] = 15, 60  # of the part that is reheated
+    heat_range: tuple[float, float] = 0.7, 1.25  # times the usual temperature
+    district_share: float = 0.5  # before polishing
+    polish_share: float = 0.6
+    harvest_every: float = 0.5  # of the time for districts
     district_sizes: tuple[int, int] = 4, 11  # stations, from the first to below the second
     max_reheating: float = 8.0  # times the usual temperature, if a district is the whole network
     max_loss: float = 10.0  # a district that is this much worse is not cooled any further
@@ -41,14 +51,6 @@ class PlanSearchTuning(NamedTuple):
 TUNING = PlanSearchTuning()
 
 
-class ScoredState(NamedTuple):
-    """A snapshot with its energy when calm, and the design that it came from."""
-
-    energy: float
-    snapshot: Snapshot
-    design: Design | None
-
-
 def work_size(city: City) -> float:
     """The systems, unless there are so many for each front that single ones hardly matter."""
     return float(min(city.demand_systems.sum(), 6 * len(city.stages)) + 10)
@@ -57,8 +59,16 @@ def work_size(city: City) -> float:
 class PlanSearch:
     """The primal heuristic. It offers each better plan to the bounds, which may end the run."""
 
-    def __init__(self, city: City, bounds: PlannerBounds, random: np.random.Generator) -> None:
-        self._bounds, self._random = bounds, random
+    def __init__(
+        self,
+        city: City,
+        bounds: PlannerBounds,
+        random: np.random.Generator,
+        elite: Elite | None = None,
+    ) -> None:
+        self.rounds = 0
+        self._bounds, self._random, self._elite = bounds, random, elite or Elite(city)
+        self._diver: DesignDiver | None = None
         self._annealer = Annealer(city, random)
         self._size = work_size(city)
         self._short_work = TUNING.short_work * self._size
@@ -94,40 +104,82 @@ class PlanSearch:
 
     def improve(self, problem: FlowProblem, budget: Budget, rounds: float = math.inf) -> None:
         """Rounds that each begin afresh, until the budget is over."""
-        if budget.is_over:
-            return
-        diver, rivals = DesignDiver(problem, self._random, budget.part(0.15)), []
-        if self._bounds.incumbent is not None:
-            self._annealer.load(self._bounds.incumbent.routing(), SCHEDULE.strict)
-            self._linearisation = 1.0
-            self._anneal(SCHEDULE.firm, SCHEDULE.calm, budget.part(0.02, self._short_work))
-            rivals.append(self._scored(None))
         while not budget.is_over and rounds > 0:
-            part = budget.part(1.0, TUNING.round_work * self._size)
             self._linearisation = 1.0
-            best = self._race(diver, rivals, part.fraction(TUNING.race_share))
-            self._annealer.follow(best.design)
-            self._harvest(best, part)
-            self._districts(best, part.fraction(TUNING.district_share))
-            self._polish(part.fraction(TUNING.polish_share))
-            self._districts(self._scored(best.design), part.fraction(0.95))
-            self._anneal(SCHEDULE.strict, SCHEDULE.frozen, part)
-            rivals, rounds = [], rounds - 1
+            if self.rounds:
+                self._elite.clear()
+            elif self._bounds.incumbent is not None and not self._elite.members:
+                self._annealer.load(self._bounds.incumbent.routing(), SCHEDULE.strict)
+                self._anneal(SCHEDULE.firm, SCHEDULE.calm, budget.part(0.02, self._short_work))
+                self._elite.add(self._scored(None))
+            self._round(problem, budget.part(1.0, TUNING.round_work * self._size))
+            self.rounds, rounds = self.rounds + 1, rounds - 1
 
-    def _race(self, diver: DesignDiver, rivals: list[ScoredState], budget: Budget) -> ScoredState:
-        self._doing, needed = "dive", -1.0
-        while needed < 0 or budget.progress + needed < 1:
+    def _round(self, problem: FlowProblem, budget: Budget) -> None:
+        self._race(problem, budget.fraction(TUNING.race_share))
+        self._breed(budget.fraction(TUNING.breeding_share))
+        best = next(iter(self._elite.members), None) or self._scored(None)
+        design = self._elite.design(best.snapshot, best.snapshot)
+        self._annealer.follow(design)
+        last = budget.part(1.0, TUNING.finishing_work * self._size)
+        self._districts(best._replace(design=design), last.fraction(TUNING.district_share))
+        self._polish(last.fraction(TUNING.polish_share))
+        self._districts(self._scored(design), last.fraction(0.95))
+        self._anneal(SCHEDULE.strict, SCHEDULE.frozen, last)
+
+    def _race(self, problem: FlowProblem, budget: Budget) -> None:
+        """Dives, until the elite is full. A search that joins one that is full makes none."""
+        self._doing, needed, dives = "dive", -1.0, 0
+        if self._elite.is_full or budget.is_over:
+            return
+        self._diver = self._diver or DesignDiver(problem, self._random, budget.part(0.4))
+        while dives < TUNING.dives and (needed < 0 or budget.progress + needed < 1):
             part, began = budget.part(), budget.progress
-            design = diver.dive(part.part(0.5))
-            self._annealer.follow(design)
-            self._annealer.start(design.pairs, SCHEDULE.held._replace(linearisation=1.0))
-            realising = part.part(1.0, TUNING.design_work * self._size)
-            self._anneal(SCHEDULE.held, SCHEDULE.held, realising.fraction(0.04))
-            self._anneal(SCHEDULE.loose, SCHEDULE.firm, realising.fraction(0.92))
-            self._anneal(SCHEDULE.firm, SCHEDULE.calm, realising)
-            rivals = [*rivals, self._scored(design)]
-            needed = budget.progress - began
-        return min(rivals, key=lambda scored: scored.energy)
+            self._elite.note_dive(design := self._diver.dive(part.part(0.5)))
+            self._realise(design, part.part(1.0, TUNING.design_work * self._size))
+            self._keep(design, budget)
+            needed, dives = budget.progress - began, dives + 1
+
+    def _breed(self, budget: Budget) -> None:
+        """Reheat a good state, or route what two share. It ends once that has long been in vain."""
+        annealer, elite, random = self._annealer, self._elite, self._random
+        self._doing, work = "breeding", TUNING.child_work * self._size
+        while not (budget.is_over or elite.idle_turns > TUNING.patience):
+            if (parents := elite.parents(random)) is None:
+                return
+            design = elite.design(*(parent.snapshot for parent in parents))
+            if random.random() < TUNING.crossing_share and parents[0] is not parents[1]:
+                self._realise(design, budget.part(1.0, work))
+            else:
+                annealer.follow(design)
+                self._restore(parents[0])
+                share = annealer.focus(self._district(TUNING.region_sizes)) / len(design.pairs)
+                part, heat = budget.part(1.0, share * work), random.uniform(*TUNING.heat_range)
+                hot = SCHEDULE.stirred
+                hot = hot._replace(design_temperature=heat * hot.design_temperature)
+                self._anneal(hot, SCHEDULE.settled, part.fraction(0.88))
+                self._anneal(SCHEDULE.firm, SCHEDULE.calm, part)
+            self._keep(design, budget)
+        annealer.focus(None)
+
+    def _realise(self, design: Design, budget: Budget) -> None:
+        self._annealer.focus(None)
+        self._annealer.follow(design)
+        self._annealer.start(design.pairs, SCHEDULE.held._replace(linearisation=1.0))
+        self._anneal(SCHEDULE.held, SCHEDULE.held, budget.fraction(0.04))
+        self._anneal(SCHEDULE.loose, SCHEDULE.firm, budget.fraction(0.92))
+        self._anneal(SCHEDULE.firm, SCHEDULE.calm, budget)
+
+    def _keep(self, design: Design, budget: Budget) -> None:
+        self._elite.add(scored := self._scored(design))
+        if any(best is scored for best in self._elite.members[:1]):
+            self._harvest(scored, budget)
+
+    def _district(self, sizes: tuple[int, int]) -> Mask:
+        """Some station and those nearest to it."""
+        random = self._random
+        nearness = random.choice(self._nearness) * random.uniform(1, 1.5, len(self._nearness))
+        return nearness <= np.sort(nearness)[min(int(random.integers(*sizes)), len(nearness)) - 1]
 
     def _districts(self, best: ScoredState, budget: Budget) -> None:
         """Reheat a few neighbouring stations, and keep the result if it is no worse."""
@@ -139,10 +191,9 @@ class PlanSearch:
             if budget.progress > next_harvest:
                 self._harvest(current, budget)
                 next_harvest += TUNING.harvest_every
-            nearness = random.choice(self._nearness) * random.uniform(1, 1.5, len(self._nearness))
-            size = min(int(random.integers(*TUNING.district_sizes)), len(nearness))
-            work = TUNING.district_work * annealer.focus(nearness <= np.sort(nearness)[size - 1])
-            factor = TUNING.max_reheating ** (random.random() * size / len(nearness))
+            district = self._district(TUNING.district_sizes)
+            work = TUNING.district_work * annealer.focus(district)
+            factor = TUNING.max_reheating ** (random.random() * district.mean())
             hot = SCHEDULE.reheated
             hot = hot._replace(design_temperature=hot.design_temperature * factor)
             self._anneal(hot, SCHEDULE.firm, budget.part(1.0, 0.65 * work))

@@ -14,7 +14,7 @@ from pyomo_telenet.network.planner.state.budget import Budget
 
 SMALLEST_GAP = 1e-9
 MAX_HISTORY = 2000
-PLANNER = "planner"  # whose a bound is, unless it is HiGHS's
+PLANNER, WITH_HIGHS = "planner", "planner with HiGHS"  # whose a bound is, if not all HiGHS's
 
 
 class FoundPlan(NamedTuple):
