@@ -47,7 +47,6 @@ class _Fields(AttributeTemplate):
         return kind.field(name) if name in kind.target.fields else None
 
 
-@lower_getattr_generic(_Reference)
 def _read(_context: Any, builder: Any, kind: _Reference, address: Any, name: str) -> Any:
     # Nothing writes to a tuple. Told so, LLVM keeps an array's address and shape out of its loops.
     for argument in builder.function.args:
@@ -57,7 +56,9 @@ def _read(_context: Any, builder: Any, kind: _Reference, address: Any, name: str
     return place if isinstance(kind.field(name), _Reference) else builder.load(place)
 
 
-@intrinsic
+lower_getattr_generic(_Reference)(_read)
+
+
 def _address_of(_context: Any, target: Any) -> Any:
     def store(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         return cgutils.alloca_once_value(builder, arguments[0])
@@ -70,4 +71,6 @@ def _itself(value: Tuple) -> Tuple:
 
 
 # For a `lean` function, which counts no references. The result must not outlive that function.
-by_reference = cast(Callable[[Tuple], Tuple], _itself if numba.config.DISABLE_JIT else _address_of)
+by_reference = cast(
+    Callable[[Tuple], Tuple], _itself if numba.config.DISABLE_JIT else intrinsic(_address_of)
+)

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Callable
 
-from pyomo_telenet.decomposition.state.progress import DECOMPOSITION, Progress
+from pyomo_telenet.decomposition.state.progress import DECOMPOSITION, HIGHS, Progress
 from pyomo_telenet.plugins.result import Result
 from pyomo_telenet.plugins.structure import Structure
 
 QUIET_SECONDS = 5.0
 _LINE = "{:>8} {}{:>8} {:>15} {:>15} {:>15} {:>8}  {}"
+_CREDITS = {DECOMPOSITION: "", HIGHS: "(HiGHS's bound)"}
 _NODES = "{:>7} "
 
 
@@ -48,7 +49,7 @@ class IterationTable:
     def _print_line(self, state: Progress | Result, found_by: str) -> None:
         values = state.dual_value, state.bound, state.objective
         numbers = ["-" if number is None else f"{round(number, 9) + 0.0:.9g}" for number in values]
-        found_by = found_by or f"({state.bound_by}'s bound)" * (state.bound_by != DECOMPOSITION)
+        found_by = found_by or _CREDITS.get(state.bound_by, f"(bound by {state.bound_by})")
         gap = "-" if state.gap is None or state.gap > 99 else f"{state.gap:.2%}"
         counts = state.evaluations, self._nodes.format(state.nodes)
         self._write(_LINE.format(*counts, f"{state.seconds:.2f}", *numbers, gap, found_by).rstrip())

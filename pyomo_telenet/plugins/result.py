@@ -13,7 +13,13 @@ from pyomo_telenet.decomposition.heuristics.registry import HEURISTICS
 from pyomo_telenet.decomposition.problem.partition import Partition
 from pyomo_telenet.decomposition.relaxation.primal_recovery import PrimalRecovery
 from pyomo_telenet.decomposition.scenarios.heuristics import WITH_HIGHS
-from pyomo_telenet.decomposition.state.progress import DECOMPOSITION, Progress, Status, relative_gap
+from pyomo_telenet.decomposition.state.progress import (
+    DECOMPOSITION,
+    HIGHS,
+    Progress,
+    Status,
+    relative_gap,
+)
 from pyomo_telenet.plugins.matrix_form import MatrixForm
 from pyomo_telenet.plugins.relaxed_point import RelaxedPoint
 from pyomo_telenet.plugins.scenarios.decisions import ScenarioCost
@@ -108,7 +114,8 @@ class Result:
     @property
     def _credits(self) -> str:
         """Whose the bound and the point are, or what was tried to find one."""
-        whose = "the decomposition's" if self.bound_by == DECOMPOSITION else f"{self.bound_by}'s"
+        owners = {DECOMPOSITION: "the decomposition's", HIGHS: "HiGHS's"}
+        whose = owners.get(self.bound_by, f"the model's own ({self.bound_by})")
         if self.status in (Status.infeasible, Status.unbounded):
             return f"The proof is {whose}."
         if self.found_by is not None:

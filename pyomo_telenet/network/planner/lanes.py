@@ -36,8 +36,9 @@ class LaneTuning(NamedTuple):
     first_plan: float = 0.5  # before the lack of a plan is looked into
     before_highs: float = 4.0  # for a small network, before HiGHS is given a cutoff
     before_tree: float = 50.0  # for a small network, beside HiGHS: two rounds
-    tree_share: float = 0.3  # of the time, before its thread may join a search in its first round
-    idle_children: int = 20  # unless that has bred so many in vain
+    tree_share: float = 0.3  # of the time, before its thread may join a search in its first round,
+    tree_gain: float = 0.008  # unless the tree has gained this share,
+    idle_children: int = 12  # or the search has bred so many in vain
     idle_rounds: int = 1  # of the search, without a better plan, before it joins the tree
 
 
@@ -102,7 +103,8 @@ class PlannerRun:
             tree = self._tree = PlannerTree(relaxation, proof.bound, self._bounds, leaves)
             if self._has_threads:
                 tree.grow(budget.until(lambda: budget.progress > TUNING.tree_share))
-                if not search.rounds and self._elite.idle_turns < TUNING.idle_children:
+                is_slow = self._bounds.bound < (1 + TUNING.tree_gain) * proof.bound
+                if is_slow and not search.rounds and self._elite.idle_turns < TUNING.idle_children:
                     self._search(problem, random, budget, rounds=1)
             tree.grow(budget)
 

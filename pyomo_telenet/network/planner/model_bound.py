@@ -89,7 +89,7 @@ def _plan(call: BoundCall, network: EditedNetwork, task: Task, offers_plans: boo
 
     count = options.workers if isinstance(options.workers, int) and options.workers > 1 else None
     threads = 1 if budget.is_counted else PlannerSettings(workers=count).threads
-    rows = f", with {len(city.rows.side)} side rows" * (len(city.rows.side) > 0)
+    rows = f", with side rows ({len(city.rows.side)})" * (len(city.rows.side) > 0)
     call.say(f"The planner now works on the network{rows}, for its own bound and plans.")
     work_on(task, start, bounds, budget, threads=threads, seed=call.seed, observe=report, say=say)
     report(None)
@@ -98,7 +98,7 @@ def _plan(call: BoundCall, network: EditedNetwork, task: Task, offers_plans: boo
 def _budget(call: BoundCall, bounds: PlannerBounds, size: float, is_exact: bool) -> Budget:
     """Without a limit it has the planner's usual time, unless it is to close the gap."""
     options, clock = call._options, call._clock
-    if call._is_counted:
+    if call._is_counted and options.max_evaluations:
         work = min(TUNING.counted_work * size, TUNING.work_a_call * options.max_evaluations)
         return Budget(clock, bounds.ended, work)
     if clock.limit < math.inf:

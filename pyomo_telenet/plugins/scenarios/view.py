@@ -43,7 +43,9 @@ def scenario_view(split: SplitModel, options: Options) -> ScenarioView:
 def _suits(split: SplitModel, options: Options, found: Restatement) -> bool:
     """Not where the user has chosen how the blocks are to be treated."""
     is_chosen = options.block_solver != "auto" or options.method != "dilation"
-    is_chosen |= bool(options.method_options or own_heuristics(split)) or not options.polish
+    is_chosen |= (
+        bool(options.method_options or own_heuristics(split, options)) or not options.polish
+    )
     is_chosen |= not options.branch and options.start != "auto"
     if not isinstance(options.heuristics, bool):
         is_chosen |= any(name[:1] != "-" and name not in NAMES for name in options.heuristics)

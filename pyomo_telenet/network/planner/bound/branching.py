@@ -23,8 +23,8 @@ class PlannerTreeTuning(NamedTuple):
     """How a node is bounded, and how an item is chosen to branch on."""
 
     # A node climbs from its parent's multipliers, on a schedule from `first` to `last`.
-    first: StepParams = StepParams(0.03, 0.035, step=0.06, price_step=0.015, averaging=0.05)
-    last: StepParams = StepParams(0.003, 0.005, step=0.005, price_step=0.001, averaging=0.02)
+    first: StepParams = StepParams(0.02, 0.03, step=0.06, price_step=0.015, averaging=0.05)
+    last: StepParams = StepParams(0.003, 0.005, step=0.0025, price_step=0.001, averaging=0.02)
     node_steps: int = 130
     charge: float = 100.0  # on a class that a node excludes
     decided: float = 0.03  # a share this near to 0 or 1 is not branched on

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pyomo_telenet.common.arrays import Vector
 from pyomo_telenet.network.planner.bound.ascent import add_cuts, climb_a_round, warm_up
 from pyomo_telenet.network.planner.bound.relaxation import FlowRelaxation
 from pyomo_telenet.network.planner.bound.relaxed import FlowProblem
@@ -58,7 +59,10 @@ class DesignDiver:
         noise = spread * self._random.standard_normal(self._costs.shape)
         diving = budget.part(0.85, relaxation.iterations(TUNING.steps))
         while not diving.is_over:
-            relaxation.step(TUNING.diving, diving, TUNING.steps_a_bias)
+            # Side rows must count the cables that the rounding will give.
+            laid = self._rounded_softly(relaxation, diving.progress) if relaxation.rows else None
+            relaxation.step(TUNING.diving, diving, TUNING.steps_a_bias, laid)
+            costs = item_costs(relaxation.problem.city)[:, None] if relaxation.rows else self._costs
             shares, progress = relaxation.at_least, diving.progress
             against_fractions = TUNING.tail * progress**2 / (shares + TUNING.min_share)
             bias = TUNING.strength * progress * (1 - 2 * shares) + against_fractions
@@ -66,7 +70,7 @@ class DesignDiver:
             fair = TUNING.fair_cable_share + TUNING.min_share
             ratio = fair / (shares[fronts:] + TUNING.min_share)
             bias[fronts:] = ratio**power - 1
-            relaxation.bias[:, 1:] = (self._costs * (bias + noise)).cumsum(axis=1)
+            relaxation.bias[:, 1:] = (costs * (bias + noise)).cumsum(axis=1)
 
         threshold = np.where(np.arange(len(noise)) < fronts, *TUNING.rounded_up)
         classes = (relaxation.at_least > threshold[:, None]).sum(axis=1)
@@ -79,3 +83,9 @@ class DesignDiver:
         promise = 1 - self._root.shares[:fronts, 0]
         pairs, cables = np.split(counts.astype(np.intp), [fronts])
         return Design(pairs, cables, relaxation.rates, promise)
+
+    def _rounded_softly(self, relaxation: FlowRelaxation, progress: float) -> Vector:
+        shares = relaxation.at_least[self._fronts :]
+        rounded = np.clip(shares / TUNING.rounded_up[1] - 0.5, 0.0, 1.0)
+        beyond = np.maximum(0.0, relaxation.counts[self._fronts :] - shares.shape[1])
+        return (shares + min(1.0, 2 * progress) * (rounded - shares)).sum(axis=1) + beyond

@@ -98,11 +98,20 @@ class FlowRelaxation:
             twin.rows, twin.problem = copy.deepcopy((self.rows, self.problem))
         return twin
 
-    def step(self, params: StepParams, budget: Budget, most: int = TUNING.max_steps) -> None:
+    def step(
+        self,
+        params: StepParams,
+        budget: Budget,
+        most: int = TUNING.max_steps,
+        cables: Vector | None = None,
+    ) -> None:
+        """The side rows count these `cables`, if given, in place of the relaxation's."""
         steps = int(min(max(1 / self.iterations(1), 1), most))
         steps = ROW_PRICES.steps_a_move if self.rows else steps
         climb(self.problem, self._smooth, params, steps)
         if self.rows:
+            if cables is not None:
+                self._smooth.usage[self.city.stages.size :][: len(cables)] = steps * cables
             self.rows.move(self._smooth.usage, steps, params.price_step)
             self._reprice()
         budget.spend(self.iterations(steps))

@@ -58,8 +58,8 @@ class RowPrices:
     def blank_city(self, city: City) -> City:
         """With arrays of its own, for `reprice` to write in."""
         shape = (0, 0) if self._is_purchase.all() else (len(city.stages), len(city.duct_data))
-        arrays = {"stages": city.stages.copy(), "duct_data": city.duct_data.copy()}
-        return city._replace(fibre_tolls=np.zeros(shape), **arrays)
+        stages, duct_data = city.stages.copy(), city.duct_data.copy()
+        return city._replace(stages=stages, duct_data=duct_data, fibre_tolls=np.zeros(shape))
 
     def reprice(self, city: City) -> None:
         changes, prices = self._matrix.T @ self.multipliers, self._purchases.copy()

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from pyomo_telenet.common.arrays import Indices, Vector
+from pyomo_telenet.common.arrays import Indices, Mask, Vector
 from pyomo_telenet.common.errors import InfeasibleError
 from pyomo_telenet.network.graph.layout import Layout
 from pyomo_telenet.network.planner.city import arrays
@@ -140,7 +140,7 @@ def _limit_cables(city: City, rules: Rules) -> None:
     data["max_cables"] = np.minimum(enough, rules.most[first:])
 
 
-def _check_bounds(layout: Layout, city: City, is_crossed: Vector) -> None:
+def _check_bounds(layout: Layout, city: City, is_crossed: Mask) -> None:
     stages = city.stages
     for front in np.flatnonzero(is_crossed[: stages.size].reshape(stages.shape).any(axis=(1, 2))):
         name = layout.fronts[front].name
@@ -160,4 +160,4 @@ def _by_term(of_purchases: Vector, column: Indices, other: float) -> Vector:
 def _least_activity(matrix: csr_array, least: Vector, most: Vector) -> Vector:
     low, high = _by_term(least, matrix.indices, 0.0), _by_term(most, matrix.indices, np.inf)
     terms = matrix.data * np.where(matrix.data > 0, low, high)
-    return np.bincount(matrix.tocoo().row, terms, matrix.shape[0])
+    return np.bincount(matrix.tocoo().row, terms, matrix.shape[0]).astype(float)

@@ -61,7 +61,8 @@ def edited_network(model: Any, form: MatrixForm, *, is_for_bound: bool) -> Edite
 
 def _changed_rows(parts: BuiltParts, form: MatrixForm) -> tuple[Indices, dict[str, list[Any]]]:
     """The form's rows that were not built, and the keys of built ones that it lacks."""
-    unmatched, lost = {id(row): number for number, row in enumerate(form.rows)}, {}
+    unmatched = {id(row): number for number, row in enumerate(form.rows)}
+    lost: dict[str, list[Any]] = {}
     for name, family in parts.rows.items():
         keys = [
             key

@@ -52,7 +52,8 @@ def _added_rows(
     program, placed = form.program, is_own & (variables.place >= 0)
     sides = np.append(program.row_upper[added], -program.row_lower[added])
     origin, sign = np.tile(added, 2), np.repeat([1.0, -1.0], len(added))
-    origin, sign, sides = (each[np.isfinite(sides)] for each in (origin, sign, sides))
+    is_real = np.isfinite(sides)
+    origin, sign, sides = origin[is_real], sign[is_real], sides[is_real]
     terms = program.matrix[origin].tocoo()
     factor, column = terms.data * sign[terms.row], np.full(program.column_count, -1)
     column[variables.place[placed]] = variables.column[placed]
@@ -77,7 +78,9 @@ def _bounds_as_rows(variables: NetworkVariables, chosen: Mask) -> NamedRows:
     single = np.append(has_upper, has_lower)
     row = np.append(np.arange(len(single)), np.full(len(zeros), len(single)))
     factor = np.repeat([1.0, -1.0, 1.0], [len(has_upper), len(has_lower), len(zeros)])
-    sides = np.concatenate([variables.upper[has_upper], -variables.lower[has_lower], 0 * zeros[:1]])
+    sides = np.concatenate(
+        [variables.upper[has_upper], -variables.lower[has_lower], np.zeros(len(zeros[:1]))]
+    )
     shape = len(sides), variables.columns.width
     matrix = csr_array((factor, (row, variables.column[np.append(single, zeros)])), shape=shape)
     names = [f"{variables.members[number].name}'s bound" for number in [*single, *zeros[:1]]]

@@ -45,10 +45,8 @@ def network_variables(
     members = [variable for family in parts.variables.values() for variable in family]
     places = {id(variable): place for place, variable in enumerate(form.variables)}
     place = np.array([places.get(id(variable), -1) for variable in members], dtype=np.intp)
-    lower, upper, is_integer = (
-        np.append(each, each.dtype.type(0))[place]
-        for each in (program.lower, program.upper, program.integer)
-    )
+    lower, upper = np.append(program.lower, 0.0)[place], np.append(program.upper, 0.0)[place]
+    is_integer = np.append(program.integer, False)[place]
     for number in np.flatnonzero(place < 0).tolist():
         lower[number], upper[number], is_integer[number] = _range(members[number])
     column = column.astype(np.intp)

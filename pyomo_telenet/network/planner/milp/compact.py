@@ -154,12 +154,12 @@ class CompactModel:
         city, stations = self._city, node_count(self._city.fronts)
         has_room = (max_pairs(city.duct_data) > 0) | self._may_waste
         may_grow = can_grow(city) | self._may_waste
-        fibres, used = {}, defaultdict(list)
+        fibres, used, has_cycles = {}, defaultdict(list), may_ask_for_cycles(city)
         for front, (source, sink) in enumerate(city.front_dios.tolist()):
             is_alike = city.ducts.ends[:, 0] // stations == source // stations
             ducts = np.flatnonzero(is_alike & has_room & may_grow[front]).tolist()
-            ends = (-1, -1) if may_ask_for_cycles(city) else (source, sink)
-            fibres[front] = self._arcs(city.ducts, ducts, *ends, city.fibre_weight)
+            start, end = (-1, -1) if has_cycles else (source, sink)
+            fibres[front] = self._arcs(city.ducts, ducts, start, end, city.fibre_weight)
             inflows = _inflows(fibres[front], source)
             inflows[sink].append((self._counts[front], -1.0))
             self._rows += [(terms, 0.0, 0.0) for terms in inflows.values()]

@@ -14,7 +14,7 @@ from pyomo_telenet.network.planner.search.annealer import Snapshot
 class EliteTuning(NamedTuple):
     """How many states are kept, and how they advise the search."""
 
-    size: int = 4
+    size: int = 3
     nearness: float = (
         0.2  # states that differ in a smaller share of their pairs compete for a place
     )

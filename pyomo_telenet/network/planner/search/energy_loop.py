@@ -20,7 +20,7 @@ CLOSED_FACTOR = 2.5  # on the penalty of a front with no capacity, which is a te
 HELD_RAMP = 0.3
 # A pair that no cable can hold costs this many overloads of a system, at the front's first boost.
 EXCESS_FACTOR = 4000.0
-ROW_FACTOR = 0.5  # on the penalty, for a side row's excess in units of cost
+ROW_FACTOR = 1.0  # on the penalty, for a side row's excess in units of cost
 # Penalties grow where they keep being paid, and fade elsewhere.
 FRONT_GROWTH, DUCT_GROWTH, FADING, MAX_BOOST = 1.05, 1.02, 0.999, 100.0
 
@@ -195,7 +195,7 @@ def recount(state: SearchState) -> None:
     for duct in range(len(state.ducts)):
         book_duct(state, duct, 1.0)
     for parcel in range(len(state.parcels) if terms.on_flows else 0):
-        rows_loop.shift_route(state, parcel, np.bool_(False), float(state.parcels[parcel].systems))
+        rows_loop.shift_route(state, state.path, parcel, state.parcels[parcel].length, 1.0)
     for front in range(len(state.counts)):  # now that the rows' excesses are known
         note_weight(state, front, front_energy(state, front, state.fronts[front].load))
 

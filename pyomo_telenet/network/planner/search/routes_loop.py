@@ -34,7 +34,7 @@ def remove(state: SearchState, parcel: int) -> None:
         for place in range(record.length):
             add_load(state, signed(state.path[place, parcel]), -record.systems)
         if state.terms.on_flows:
-            rows_loop.shift_route(state, parcel, np.bool_(False), float(-record.systems))
+            rows_loop.shift_route(state, state.path, parcel, record.length, -1.0)
 
 
 @inner
@@ -91,7 +91,8 @@ def reroute(state: SearchState) -> bool:
                 state.trial_path[place, removed[follower]] = state.trial_path[place, leader]
                 parcels[removed[follower]].trial_length = record.trial_length
         if state.terms.on_flows:
-            rows_loop.shift_route(state, leader, np.bool_(True), float(systems))
+            times = systems / record.systems
+            rows_loop.shift_route(state, state.trial_path, leader, record.trial_length, times)
         to_go -= systems * state.distance[record.source, record.sink]
         if tally.energy + MIN_FARE * max(0.0, to_go - FREE_DISTANCE) > tally.limit:
             return False

@@ -1,6 +1,7 @@
 """The side rows' part of the energy: a penalty on each one's excess."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pyomo_telenet.common.compiling import inlined, inner, signed
 from pyomo_telenet.network.planner.city.modules_loop import count_modules
@@ -92,15 +93,18 @@ def shift_fibres(state: SearchState, front: int, duct: int, pairs: int, sign: fl
 
 
 @inner
-def shift_route(state: SearchState, parcel: int, is_trial: bool, systems: float) -> None:
+def shift_route(
+    state: SearchState, paths: NDArray[np.int32], parcel: int, length: int, times: float
+) -> None:
     """A path's fronts are in no order, so each step looks for the one that goes on."""
     record, ends = state.parcels[parcel], state.city.fronts.ends
-    length = record.trial_length if is_trial else record.length
     here, last = record.source, -1
     for _ in range(length):
         for place in range(length):
-            front = state.trial_path[place, parcel] if is_trial else state.path[place, parcel]
+            front = paths[place, parcel]
             if front != last and here in (ends[front, 0], ends[front, 1]):
-                shift(state, flow_column(state, parcel, signed(front), here), systems)
+                shift(
+                    state, flow_column(state, parcel, signed(front), here), times * record.systems
+                )
                 here, last = ends[front, 0] + ends[front, 1] - here, signed(front)
                 break

@@ -13,7 +13,7 @@ class AnnealingTuning(NamedTuple):
     held: AnnealingParams = AnnealingParams(0.25, 0.6, penalty=2.0, is_held=True)
     loose: AnnealingParams = AnnealingParams(0.25, 1.6, penalty=2.0, ramp=0.35, subsidy=1.0)
     # A good state is reheated as a whole, while the cables of its mate are subsidised.
-    stirred: AnnealingParams = AnnealingParams(0.25, 4.0, penalty=2.0, ramp=0.35, subsidy=1.0)
+    stirred: AnnealingParams = AnnealingParams(0.18, 4.0, penalty=2.0, ramp=0.35, subsidy=1.0)
     settled: AnnealingParams = AnnealingParams(0.16, 1.0, penalty=6.0)
     # A district, or the greedy plan, is reheated.
     reheated: AnnealingParams = AnnealingParams(0.15, 3.5, penalty=1.8, ramp=0.45)

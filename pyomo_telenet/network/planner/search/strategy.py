@@ -26,18 +26,18 @@ class PlanSearchTuning(NamedTuple):
 
     short_work: float = 0.03  # a short anneal, to make a plan of a state
     design_work: float = 0.55  # to route and anneal one design
-    child_work: float = 0.3
+    child_work: float = 0.6
     finishing_work: float = 4.0  # for districts and polishing, after breeding
     polish_work: float = 1.0
     round_work: float = 60.0  # after which the search begins again from new dives
     district_work: float = 0.18  # but for each front of the district
-    dives: int = 4
+    dives: int = 3
     race_share: float = 0.3
     breeding_share: float = 0.8
-    patience: int = 40  # children in a row that are no notable gain
+    patience: int = 25  # children in a row that are no notable gain
     crossing_share: float = 0.15  # of the children; the others are one parent, reheated
-    region_sizes: tuple[int, int] = 15, 60  # of the part that is reheated
-    heat_range: tuple[float, float] = 0.7, 1.25  # times the usual temperature
+    region_sizes: tuple[int, int] = 25, 70  # of the part that is reheated
+    heat_range: tuple[float, float] = 0.75, 1.15  # times the usual temperature
     district_share: float = 0.5  # before polishing
     polish_share: float = 0.6
     harvest_every: float = 0.5  # of the time for districts
