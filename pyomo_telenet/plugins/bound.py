@@ -19,7 +19,7 @@ ATTRIBUTE = "lagrangian_bound"
 class BoundCall(HeuristicCall):
     """What a model's bound is given, once the dual has ended or has had its share of the time.
 
-    It has all that a `HeuristicCall` has. The function returns a bound, or calls `prove` as it goes.
+    It has all that a `HeuristicCall` has. The function returns a bound, or calls `prove`.
     """
 
     _heuristic: OwnBound
@@ -37,6 +37,9 @@ class BoundCall(HeuristicCall):
     def say(self, note: str) -> None:
         """Put a line in the log."""
         self._heuristic.bounds.say(str(note))
+
+    def _end_search(self) -> None:
+        self._heuristic.has_searched = True
 
     @property
     def _incumbent(self) -> Vector | None:

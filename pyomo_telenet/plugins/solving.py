@@ -52,6 +52,7 @@ from pyomo_telenet.workers.sites import site_of
 
 logger = logging.getLogger(__name__)
 
+LOADING_SHARE = 0.03  # of the limit: so much of the time to load compiled loops is counted
 FINISHING = 1.25  # the time to check a point in Pyomo and load it, beside that to read the model
 
 
@@ -118,7 +119,9 @@ def run(
         ExitStack() as stack,
     ):
         with clock.paused():
+            loading = Clock()
             stack.enter_context(preparation(model))
+        clock.keep_back(min(loading.elapsed, LOADING_SHARE * clock.remaining))
         began, form = clock.elapsed, with_tangents(read_matrix_form(model))
         clock.keep_back(FINISHING * (clock.elapsed - began))
         if form.squares is not None and options.checkpoint is not None:

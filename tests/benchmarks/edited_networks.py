@@ -12,7 +12,7 @@ import pyomo_telenet as tn
 from tests.support.edits import LOOSENING, TIGHTENING, edited_model
 from tests.support.peers import assert_feasible, highs_optimum
 
-LIMIT = 4.0
+LIMIT = 2.0
 
 
 def trial(seed):

@@ -6,7 +6,7 @@ import pyomo.environ as pyo
 
 import pyomo_telenet as tn
 from tests.support.cities import random_city
-from tests.support.planning import graph_from, odd_network
+from tests.support.planning import graph_from, odd_network, odd_optimum
 
 
 def _some(rng, family, most=6):
@@ -14,7 +14,7 @@ def _some(rng, family, most=6):
     return rng.sample(members, min(len(members), rng.randint(1, most)))
 
 
-def _elos(model):
+def elos(model):
     return [model.modules[node] for node in model.equipment if "ELO" in node]
 
 
@@ -43,7 +43,7 @@ def room_in_a_station(model, rng):
 
 
 def one_front_only_if_another(model, rng):
-    _add(model, rng.choice(_elos(model)) <= rng.choice([1, 3, 50]) * rng.choice(_elos(model)))
+    _add(model, rng.choice(elos(model)) <= rng.choice([1, 3, 50]) * rng.choice(elos(model)))
 
 
 def mixed_row(model, rng):
@@ -156,10 +156,10 @@ LOOSENING = [
 
 
 def small_network(seed):
-    """One with a front and a demand."""
+    """One with a demand and a plan."""
     for attempt in range(seed, seed + 10**6, 1000):
         content = odd_network(attempt) if seed % 2 else random_city(3 + seed % 4 // 2, attempt)
-        if content["fronts"] and content["demands"]:
+        if content["demands"] and not (seed % 2 and odd_optimum(attempt) == "infeasible"):
             return content
     raise AssertionError
 

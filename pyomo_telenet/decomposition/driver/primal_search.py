@@ -49,6 +49,10 @@ class PrimalSearch:
         self._next_quick_pass = TUNING.first_quick_pass
         self._pause_at = TUNING.pause_at * self._clock.limit
 
+    def give_up(self) -> None:
+        """No heuristic is called again."""
+        self._heuristics, self._is_wanted = [], False
+
     def before_the_dual(self, timing: Timing, point: Vector | None) -> None:
         zeros = np.zeros(self._workspace.function.coupling.column_count)
         estimate = MasterSolution(math.inf, zeros if point is None else point)

@@ -182,8 +182,10 @@ def _run(
     for kind in own_heuristics:
         if issubclass(kind, OwnBound):
             _climb_until(ascent, context, began)
-            kind(workspace).take_turn()
+            (own_bound := kind(workspace)).take_turn()
             context.clock.check()
+            if own_bound.has_searched and bounds.incumbent is not None and not settings.branch:
+                search.give_up()
     search.before_the_dual(Timing.LP, beginning.lp_point)
     if settings.branch:
         return BranchAndBound(workspace, ascent, search, checkpoint).run()

@@ -53,6 +53,7 @@ class OwnBound(OwnHeuristic):
 
     timing = Timing(0)
     sign = 1.0  # of the model's objective, for messages
+    has_searched = False  # for points, better than the engine's heuristics would
 
     def take_turn(self) -> None:
         """May raise `Stop`."""

@@ -93,6 +93,8 @@ def _plan(call: BoundCall, network: EditedNetwork, task: Task, offers_plans: boo
     call.say(f"The planner now works on the network{rows}, for its own bound and plans.")
     work_on(task, start, bounds, budget, threads=threads, seed=call.seed, observe=report, say=say)
     report(None)
+    if offers_plans and is_exact and bounds.incumbent is not None:
+        call._end_search()
 
 
 def _budget(call: BoundCall, bounds: PlannerBounds, size: float, is_exact: bool) -> Budget:

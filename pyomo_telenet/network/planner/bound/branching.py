@@ -1,7 +1,6 @@
 """Branch on ELOs and cables, always at the node of least bound."""
 
 import heapq
-import math
 import threading
 from collections.abc import Callable
 from itertools import count

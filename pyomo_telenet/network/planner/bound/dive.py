@@ -23,17 +23,17 @@ class DesignDiveTuning(NamedTuple):
 
     diving: StepParams = StepParams(1.0, 0.06, step=0.08, price_step=0.03, averaging=0.02)
     settling: StepParams = StepParams(0.1, 0.01, step=0.02, price_step=0.02, averaging=0.02)
-    steps: int = 2000  # while the bias grows
-    settling_steps: int = 300  # once the design is chosen, to find its rates
+    steps: int = 1200  # while the bias grows
+    settling_steps: int = 200  # once the design is chosen, to find its rates
     steps_a_bias: int = 4  # between updates of the bias
     max_cut_stations: int = 3  # in the set that a cut surrounds
     noise: float = 5.0  # on each price, over the number of fronts: few choices need more
     noise_range: tuple[float, float] = 0.02, 0.2
-    strength: float = 1.5  # the last bias on an ELO, as a share of its cost
+    strength: float = 1.1  # the last bias on an ELO, as a share of its cost
     tail: float = 0.1  # more bias against a small fraction
     # A cable's price is divided by its share to this power, as if its users paid for all of it.
     cable_power: float = 0.8
-    fair_cable_share: float = 0.3  # at which a cable has no bias
+    fair_cable_share: float = 0.5  # at which a cable has no bias
     cables_decided_at: float = 0.8  # the progress at which the power is reached
     min_share: float = 0.05  # added to a share before dividing by it
     rounded_up: tuple[float, float] = 0.4, 0.2  # shares above these: of an ELO, and of a cable

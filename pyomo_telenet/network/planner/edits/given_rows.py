@@ -53,7 +53,7 @@ def _add_returned(model: Any, returned: Any) -> None:
     else:
         is_several = isinstance(returned, Iterable) and not hasattr(returned, "is_expression_type")
         is_several &= not isinstance(returned, str | pyo.Constraint)
-        rows = {f"rows[{n}]": row for n, row in enumerate(returned if is_several else [returned])}
+        rows = {f"row_{n}": row for n, row in enumerate(returned if is_several else [returned], 1)}
     for name, row in rows.items():
         if getattr(row, "ctype", None) is pyo.Constraint and row.model() is model:
             continue

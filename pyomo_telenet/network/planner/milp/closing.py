@@ -1,6 +1,7 @@
 """Give the compact model to HiGHS: to close a small network's gap, or to settle feasibility."""
 
 import math
+import threading
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
@@ -11,6 +12,7 @@ import numpy as np
 from pyomo_telenet.common.arrays import Indices, Vector
 from pyomo_telenet.common.highs import Ending, Highs
 from pyomo_telenet.common.program import LinearProgram
+from pyomo_telenet.common.stopping import Clock
 from pyomo_telenet.decomposition.state.progress import HIGHS
 from pyomo_telenet.network.planner.bound.branching import LeafSolver
 from pyomo_telenet.network.planner.bound.levels_loop import CLASSES
@@ -29,6 +31,7 @@ class CompactModelTuning(NamedTuple):
     largest: int = 400_000  # up to here it settles whether there is any plan
     heavy_share: float = 0.25  # of the open fronts in the last class, for a heavy load
     nodes_an_iteration: float = 0.2  # its nodes, in a counted run
+    last_seconds: float = 0.5  # past the end, to make a plan of its best solution
     cutoff: float = 1e4  # the incumbent's cost, as HiGHS sees it
     max_drop: float = 20.0  # a bound so many times below the cutoff is too coarse to count
 
@@ -153,10 +156,13 @@ class _Closer:
 
     def offer(self, point: Vector) -> None:
         """Split flows and fibres are made integral, if they can be with the same purchases."""
-        integral, budget = self._integral, self._budget
+        integral = self._integral
         if not self._bounds.wants(integral.objective(point)):
             return
         if not integral.satisfies_rows(plan := integral.snap(point)):
+            budget = self._budget
+            if budget.is_over and not budget.is_counted:  # or a run that is cut short would lose it
+                budget = Budget(Clock(TUNING.last_seconds), threading.Event(), None)
             found = _solve(_with_purchases(integral, self._split, point), budget, {})[1]
             if found is None or not integral.satisfies_rows(plan := integral.snap(found)):
                 return

@@ -15,9 +15,7 @@ class EliteTuning(NamedTuple):
     """How many states are kept, and how they advise the search."""
 
     size: int = 3
-    nearness: float = (
-        0.2  # states that differ in a smaller share of their pairs compete for a place
-    )
+    nearness: float = 0.2  # states that differ in a smaller share of their pairs are rivals
     # A front's promise is made of the share of the states that use it, and the relaxation's promise.
     from_states: float = 0.3
     from_relaxation: float = 0.1
