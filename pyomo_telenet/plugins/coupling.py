@@ -121,9 +121,14 @@ def _tags(model: Any, name: str) -> dict[ConstraintData, Any] | None:
     tags = [(key, tag) for suffix in suffixes for key, tag in suffix.items()]
     # A member's own tag overrides that of its Constraint or Block.
     for key, tag in sorted(tags, key=lambda entry: isinstance(entry[0], ConstraintData)):
-        if not (hasattr(key, "model") and key.model() is None):  # deleted since it was tagged
+        if not _is_deleted(key):
             by_row.update(dict.fromkeys(finder.rows(key), tag))
     return by_row
+
+
+def _is_deleted(key: Any) -> bool:
+    """Since it was tagged. A member may have outlived its component."""
+    return hasattr(key, "model") and (key.parent_component() is None or key.model() is None)
 
 
 def _groups(model: Any, blocks: Any) -> list[list[ConstraintData]]:

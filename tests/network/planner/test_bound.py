@@ -144,7 +144,7 @@ def twin_dual_function(problem, cuts, duals):
         by_case[own] += systems * duals.potential[own, commodity]
     total += np.minimum.reduceat(by_case, cases.first[:-1]).sum()
     total += sum(min(twin_front_values(problem, duals, prices, front)) for front in range(fronts))
-    for duct, (spare, pairs, cost, limit) in enumerate(city.duct_data.tolist()):
+    for duct, (spare, pairs, cost, _, limit) in enumerate(city.duct_data.tolist()):
         gains, values = np.sort(duals.first_pair[:, duct])[::-1], []
         for cables in range(limit + 1):
             room, price = spare + pairs * cables, prices[fronts + duct, min(cables, CLASSES - 1)]

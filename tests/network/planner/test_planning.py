@@ -4,6 +4,8 @@ import dataclasses
 import itertools
 import os
 import signal
+import subprocess
+import sys
 import threading
 
 import pytest
@@ -13,8 +15,9 @@ from pyomo_telenet.network.planner import lanes, planning
 from pyomo_telenet.network.planner.city.routing import Routing
 from pyomo_telenet.network.planner.milp import closing
 from tests.support.cities import random_city
+from tests.support.edits import small_network
 from tests.support.networks import LP_AND_OPTIMUM, SMALL, graph_of
-from tests.support.paths import network_content
+from tests.support.paths import MODELS, network_content
 from tests.support.peers import highs_optimum
 from tests.support.planning import (
     assert_valid,
@@ -265,3 +268,36 @@ def test_no_plan_in_time_is_not_called_infeasible(monkeypatch):
 def test_a_wrong_argument_is_named(wrong):
     with pytest.raises(tn.OptionError, match=f"^{next(iter(wrong))} must be"):
         tn.plan_network(graph_of("triangle"), **wrong)
+
+
+def test_leaves_lift_the_tree_past_the_rounding_of_small_multiplexers():
+    """The relaxation alone stops at 1311 on city15, whose best known plan costs 1358.28."""
+    seen = []
+
+    def is_past(progress):
+        seen.append(progress.bound_by)
+        return progress.bound > 1314
+
+    plan = tn.plan_network(graph_of("city15"), 600, callback=is_past)
+    assert 1314 < plan.lower_bound < 1358.28
+    assert (seen[0], seen[-1]) == ("planner", "planner with HiGHS")
+
+
+@pytest.mark.parametrize("seed", range(1, 20, 2))
+def test_the_tree_with_its_leaves_stays_below_the_optimum(monkeypatch, seed):
+    monkeypatch.setattr(closing, "TUNING", closing.TUNING._replace(small=0, heavy_share=2))
+    content = small_network(seed)
+    plan = tn.plan_network(graph_from(content), max_iterations=150)
+    assert plan.lower_bound <= exact_optimum(content) * (1 + 1e-6) <= plan.cost * (1 + 2e-6)
+
+
+@pytest.mark.parametrize("route", ["tn.plan_network(graph).cost", "tn.solve(model).objective"])
+def test_a_tiny_network_does_not_wait_for_the_compiler(tmp_path, route):
+    script = (
+        "import pyomo_telenet as tn\n"
+        f"model = tn.build_model(graph := tn.read_network({str(MODELS / 'ring4.json')!r}))\n"
+        f"print(round({route}, 2))"
+    )
+    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    done = subprocess.run([sys.executable, "-c", script], env=env, capture_output=True, text=True)
+    assert (done.stdout, done.stderr) == ("643.05\n", "")

@@ -44,12 +44,13 @@ def random_rows(seed):
 
 
 def optimum_with(graph, write):
-    """The limits that `build_model` derives from the demand are no part of `plan_network`."""
+    """`build_model` limits each variable to what the demand needs, and rows may ask for more."""
     model = tn.build_model(graph)
     for variable in *model.modules.values(), *model.fibres.values():
-        variable.setub(None)
+        variable.setub(variable.ub + 3)
     for (start, end), cables in model.cables.items():
-        cables.setub(graph.edges[tn.network.duct_edge(graph, start, end)].get("max_cables"))
+        duct = graph.edges[tn.network.duct_edge(graph, start, end)]
+        cables.setub(duct.get("max_cables", cables.ub + 3))
     write(model)
     return highs_optimum(model)
 

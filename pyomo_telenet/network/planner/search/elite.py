@@ -16,7 +16,7 @@ class EliteTuning(NamedTuple):
 
     size: int = 3
     nearness: float = 0.2  # states that differ in a smaller share of their pairs are rivals
-    # A front's promise is made of the share of the states that use it, and the relaxation's promise.
+    # A front's promise mixes the share of the states that use it with the relaxation's.
     from_states: float = 0.3
     from_relaxation: float = 0.1
     notable: float = 3e-4  # a gain in energy, as a share
