@@ -43,7 +43,9 @@ class HeuristicCall:
         self._options, self._form = options, split.form.own
         self._column_count = split.form.program.column_count
         # Its work is then counted too, so that the run repeats.
-        self._is_counted = options.max_evaluations is not None and options.time_limit is None
+        self._is_counted = options.max_evaluations is not None and (
+            options.branch or options.time_limit is None
+        )
 
     @property
     def seconds_left(self) -> float:

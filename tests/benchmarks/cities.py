@@ -110,7 +110,8 @@ def line(name, path, runs, peers):
 
 def main(names):
     solvers = installed_solvers()
-    subprocess.run([*TELENET, "plan", MODELS / "triangle.json"], check=True, capture_output=True)
+    compiling = [*TELENET, "plan", MODELS / "city15.json", "--time-limit", "0"]
+    subprocess.run(compiling, check=True, capture_output=True)
     with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(2) as pool:
         paths = {name: network_file(name, Path(scratch)) for name in names}
         runs = {n: [ours(path, seed, Path(scratch)) for seed in SEEDS] for n, path in paths.items()}

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
@@ -35,7 +35,7 @@ class LaneTuning(NamedTuple):
 
     first_plan: float = 0.5  # before the lack of a plan is looked into
     before_highs: float = 4.0  # for a small network, before HiGHS is given a cutoff
-    before_tree: float = 50.0  # for a small network, beside HiGHS: two rounds
+    before_tree: float = 50.0  # for a small network, beside HiGHS
     tree_share: float = 0.3  # of the time, before its thread may join a search in its first round,
     tree_gain: float = 0.008  # unless the tree has gained this share,
     idle_children: int = 12  # or the search has bred so many in vain
@@ -57,8 +57,8 @@ class PlannerRun:
     def __init__(self, city: City, names: Names, bounds: PlannerBounds, seed: int) -> None:
         self._city, self._names, self._bounds = city, names, bounds
         self._random, self._size = np.random.default_rng(seed), work_size(city)
-        self._elite, self._tree = Elite(city), cast(PlannerTree | None, None)
-        self._has_threads = False
+        self._elite, self._has_threads = Elite(city), False
+        self._tree: PlannerTree | None = None
 
     def carry_out(self, start: Routing | None, budget: Budget, threads: int) -> None:
         """Work until the budget is over or the gap is closed. The results are in the bounds.
@@ -94,7 +94,7 @@ class PlannerRun:
 
         def prove(budget: Budget) -> None:
             if self._bounds.incumbent is None:
-                self._refute(problem, random, budget.part(0.5))
+                self._refute(problem, random, budget.part(0.7))
             proof = raise_bound(relaxation, self._bounds, random, budget)
             if closing.suits_highs(self._city, relaxation.shares):
                 closing.close_gap(self._city, proof, self._bounds, budget)
@@ -174,8 +174,11 @@ class PlannerRun:
             raise InfeasibleError(reason)
 
     def _refute(self, problem: FlowProblem, random: np.random.Generator, budget: Budget) -> None:
-        if (rows := refuted_rows(problem, self._bounds, random, budget)) is not None:
+        if (rows := refuted_rows(problem, self._bounds, random, budget.part(0.6))) is not None:
             raise InfeasibleError(broken_rules([self._names.rows[i] for i in rows], "the bound"))
+        rest = budget.until(lambda: self._bounds.incumbent is not None)
+        if len(self._city.rows.side) and closing.seek_any_plan(self._city, self._bounds, rest):
+            raise InfeasibleError(self._what_highs_shows())
 
     def _what_highs_shows(self) -> str:
         rows = self._city.rows

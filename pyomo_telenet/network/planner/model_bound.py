@@ -93,7 +93,9 @@ def _plan(call: BoundCall, network: EditedNetwork, task: Task, offers_plans: boo
     call.say(f"The planner now works on the network{rows}, for its own bound and plans.")
     work_on(task, start, bounds, budget, threads=threads, seed=call.seed, observe=report, say=say)
     report(None)
-    if offers_plans and is_exact and bounds.incumbent is not None:
+    cost = network.constant + bounds.cost * city.unit
+    is_taken = call.objective is not None and sign * call.objective <= cost + 1e-6 * abs(cost)
+    if offers_plans and is_exact and is_taken and cost < math.inf:
         call._end_search()
 
 
@@ -105,6 +107,16 @@ def _budget(call: BoundCall, bounds: PlannerBounds, size: float, is_exact: bool)
         return Budget(clock, bounds.ended, work)
     if clock.limit < math.inf:
         seconds = clock.remaining * (1.0 if is_exact else TUNING.inexact_share)
-    else:
-        seconds = TUNING.endless if options.branch and is_exact else DEFAULT_SECONDS
-    return Budget(clock.allowance(seconds), bounds.ended, None)
+        return Budget(clock.allowance(seconds), bounds.ended, None)
+    if not (options.branch and is_exact):
+        return Budget(clock.allowance(DEFAULT_SECONDS), bounds.ended, None)
+    clock, latest, since = clock.allowance(TUNING.endless), (math.inf, 0.0), 0.0
+
+    def is_stuck() -> bool:
+        """The engine's own tree then goes on."""
+        nonlocal latest, since
+        if latest != (bounds.cost, bounds.bound):
+            latest, since = (bounds.cost, bounds.bound), clock.elapsed
+        return clock.elapsed > since + DEFAULT_SECONDS
+
+    return Budget(clock, bounds.ended, None).until(is_stuck)

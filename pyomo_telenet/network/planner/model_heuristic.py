@@ -25,7 +25,7 @@ class ModelSearchTuning(NamedTuple):
     """Work is in iterations for each unit of `work_size`."""
 
     first_work: float = 5.0  # before the dual has begun
-    later_work: float = 50.0  # at each later call: two rounds
+    later_work: float = 50.0  # at each later call
     before_planner: float = 400.0  # iterations in all, if the whole planner is to follow
     max_offers: int = 8  # of plans to the model, the cheapest first
 

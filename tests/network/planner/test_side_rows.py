@@ -175,6 +175,8 @@ def add_a_constraint(model):
         add_a_constraint,
         lambda model: sum(model.cables.values()) >= 2,
         lambda model: [(2, sum(model.cables.values()), None)],
+        lambda model: (2, sum(model.cables.values()), None),
+        lambda model: [pyo.Constraint.Skip, sum(model.cables.values()) >= 2],
         lambda model: {"cables": sum(model.cables.values()) >= 2},
         lambda model: (sum(model.cables.values()) >= count for count in (1, 2)),
     ],
@@ -197,6 +199,7 @@ def own_variable(model):
         (lambda model: "cables <= 8", tn.OptionError, r"row_1 is cables <= 8"),
         (lambda model: sum(model.cables.values()), tn.OptionError, "or return rows such as"),
         (lambda model: model.flow, AttributeError, "has no 'flow'.* use build_model"),
+        (lambda model: edits.elos(model)[0].fix(0.5), tn.OptionError, "not a whole number"),
         (own_variable, tn.OptionError, "variable of its own, as 'spent'"),
         (lambda m: m.add_component("o", pyo.Objective(expr=m.cost)), tn.OptionError, "objective"),
         (lambda m: setattr(m.cables, "domain", pyo.Reals), tn.OptionError, "not widen it"),
@@ -206,6 +209,26 @@ def own_variable(model):
 def test_wrong_rows_are_refused(write, error, cause):
     with pytest.raises(error, match=cause):
         tn.plan_network(graph_of("triangle"), rows=write)
+
+
+def test_bounds_on_fibres_hold_beyond_what_the_demand_needs():
+    def write(model):
+        edits.elos(model)[0].setlb(4)
+        model.fibres.setub(2)
+
+    graph = graph_of("triangle")
+    plan = tn.plan_network(graph, 600, rows=write)
+    assert max(row.pairs for row in plan.fibres) == 2
+    assert plan.cost == pytest.approx(optimum_with(graph, write))
+
+
+def test_rows_that_only_integrality_refutes_in_a_city():
+    def write(model):
+        a, b, c = list(model.cables.values())[:3]
+        return [a + b == 1, b + c == 1, a + c == 1]
+
+    with pytest.raises(tn.InfeasibleError, match="HiGHS shows"):
+        tn.plan_network(graph_of("city15"), max_iterations=1500, rows=write)
 
 
 def test_rows_may_ask_for_purchases_where_there_is_no_demand():

@@ -139,7 +139,8 @@ class PlannerTree:
         if not score.any():
             if node.saved is self._rough:  # an earlier run's shares may have been
                 return [self._solved(node, relaxation, budget)]
-            return [] if self._solve_leaf is None else self._parted(node, relaxation, budget)
+            has_leaves = self._solve_leaf is not None and self._bounds.incumbent is not None
+            return self._parted(node, relaxation, budget) if has_leaves else []
         item, place = (int(index) for index in np.unravel_index(score.argmax(), score.shape))
         ways = slice(place + 1, None), slice(place + 1)
         children = [node._replace(rules=(*node.rules, (item, excluded))) for excluded in ways]

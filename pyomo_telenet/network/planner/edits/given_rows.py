@@ -32,6 +32,9 @@ def given_rules(layout: Layout, write: RowWriter) -> Rules:
     if len(others := np.setdiff1d(np.arange(len(form.variables)), variables.place)):
         name = form.variables[others[0]].name
         raise OptionError(f"rows may not use a variable of its own, as {name!r} is. {_INSTEAD}")
+    if (is_split := ~variables.is_integer & (variables.lower == variables.upper)).any():
+        name = variables.members[int(is_split.argmax())].name
+        raise OptionError(f"rows has fixed {name!r} at a value that is not a whole number.")
     is_loose = (variables.lower < 0) | ~variables.is_integer
     ducts = layout.ducts[SINGLEMODE]
     cables = np.flatnonzero(variables.is_purchase)[variables.is_purchase.sum() - len(ducts) :]
@@ -41,6 +44,7 @@ def given_rules(layout: Layout, write: RowWriter) -> Rules:
         name = variables.members[int(is_loose.argmax())].name
         raise OptionError(f"rows may narrow the range of {name!r}, but not widen it. {_INSTEAD}")
     variables.upper[cables] = np.minimum(variables.upper[cables], limits)
+    variables.enough[:] = np.inf  # rows may force more pairs than the demand needs
     every_row, no_flows = np.arange(len(form.rows)), np.zeros(0, dtype=np.intp)
     return rules_of(form, every_row, variables, ~is_loose, no_flows)[0]
 
@@ -52,15 +56,20 @@ def _add_returned(model: Any, returned: Any) -> None:
         rows = {str(name): row for name, row in returned.items()}
     else:
         is_several = isinstance(returned, Iterable) and not hasattr(returned, "is_expression_type")
-        is_several &= not isinstance(returned, str | pyo.Constraint)
+        is_range = isinstance(returned, tuple) and not any(map(_is_relation, returned))
+        is_several &= not (is_range or isinstance(returned, str | pyo.Constraint))
         rows = {f"row_{n}": row for n, row in enumerate(returned if is_several else [returned], 1)}
     for name, row in rows.items():
-        if getattr(row, "ctype", None) is pyo.Constraint and row.model() is model:
+        is_added = getattr(row, "ctype", None) is pyo.Constraint and row.model() is model
+        if is_added or row is pyo.Constraint.Skip:
             continue
-        is_row = getattr(row, "is_expression_type", lambda _: False)(ExpressionType.RELATIONAL)
-        if not (is_row or isinstance(row, tuple)):
+        if not (_is_relation(row) or isinstance(row, tuple)):
             raise OptionError(
                 "rows must add Constraints to its model, or return rows such as "
                 f"`sum(model.cables.values()) <= 8`. {name} is {row!s:.60}."
             )
         model.add_component(name + "_" * (name in model.component_map()), pyo.Constraint(expr=row))
+
+
+def _is_relation(row: Any) -> bool:
+    return hasattr(row, "is_expression_type") and row.is_expression_type(ExpressionType.RELATIONAL)

@@ -103,12 +103,13 @@ class PlanSearch:
             self._offer()
 
     def improve(self, problem: FlowProblem, budget: Budget, rounds: float = math.inf) -> None:
-        """Rounds that each begin afresh, until the budget is over."""
+        """Rounds that each begin from the incumbent and new dives, until the budget is over."""
         while not budget.is_over and rounds > 0:
             self._linearisation = 1.0
             if self.rounds:
                 self._elite.clear()
-            elif self._bounds.incumbent is not None and not self._elite.members:
+            if self._bounds.incumbent is not None and not self._elite.members:
+                self._annealer.focus(None)
                 self._annealer.load(self._bounds.incumbent.routing(), SCHEDULE.strict)
                 self._anneal(SCHEDULE.firm, SCHEDULE.calm, budget.part(0.02, self._short_work))
                 self._elite.add(self._scored(None))
