@@ -20,6 +20,7 @@ class BuiltParts:
 
     variables: dict[str, list[Any]]
     rows: dict[str, RowFamily]
+    components: list[Any]  # a member that outlives its component could not be cloned
 
     @classmethod
     def of(cls, model: Any) -> Self:
@@ -31,4 +32,4 @@ class BuiltParts:
             )
             for each in model.component_objects(Constraint)
         }
-        return cls(variables, rows)
+        return cls(variables, rows, [model.component(name) for name in [*variables, *rows]])
