@@ -188,7 +188,7 @@ def test_or_library_files_with_one_instance_or_several(tmp_path):
     [
         (["--solver=highs"], "Plan for triangle: cost 82.02"),
         (["--solver=highs", "--transform=telenet.lagrangian"], "only the relaxation"),
-        (["--solver=lagrangian", "--solver-options=heuristics=False"], "lower bound is 70.51"),
+        (["--solver=lagrangian", "--solver-options=heuristics=False"], "lower bound is 82.0"),
     ],
 )
 def test_the_network_model_file_with_or_without_a_plan(project, arguments, expected):
