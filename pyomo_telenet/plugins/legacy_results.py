@@ -104,6 +104,7 @@ def _describe_run(solver: Any, result: Result, version: tuple[int, ...]) -> None
     solver.wallclock_time = result.seconds
     solver.stop_reason = str(result.stop_reason)
     solver.dual_value = result.dual_value
+    solver.bound_by = result.bound_by
     solver.evaluations = result.evaluations
 
 
