@@ -108,7 +108,7 @@ def compare(names, form, peer_solver):
         values = (
             "" if value is None else f"{value:.7g}" for value in (best, own.objective, own.bound)
         )
-        late = f" in {peer.seconds:.0f} s" * (peer_solver is hedging and peer.gap > 0)
+        late = f" in {peer.seconds:.0f} s" if peer_solver is hedging and peer.gap > 0 else ""
         cells = (
             f"`{name}`",
             *values,
