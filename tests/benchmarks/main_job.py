@@ -23,7 +23,9 @@ HELD_OUT_CITIES = [(8, 101), (8, 102), (8, 103)]  # size and seed; no setting wa
 
 
 def compare(name, model, seconds, **options):
-    model.lagrangian_heuristic = None  # this measures the engine's own heuristics
+    model.lagrangian_heuristic = model.lagrangian_bound = (
+        None  # this measures the engine's own heuristics
+    )
     peer, started = model.clone(), time.perf_counter()
     problem = (
         pyo.SolverFactory("highs")

@@ -25,7 +25,7 @@ logger = logging.getLogger(__name__)
 class ModelBoundTuning(NamedTuple):
     """How much the planner gets of what the run has left."""
 
-    inexact_share: float = 0.5  # if its problem is not quite the model's
+    partial_share: float = 0.5  # if its problem is not quite the model's, or its plans are unwanted
     counted_work: float = 25.0  # iterations for each unit of `work_size`, with `max_evaluations`,
     work_a_call: float = 50.0  # or for each oracle call if that is less
     offer_every: float = 1.0  # seconds, for a thousand units of `work_size`
@@ -66,7 +66,7 @@ def _plan(call: BoundCall, network: EditedNetwork, task: Task, offers_plans: boo
     is_exact = not (network.notes or may_ask_for_cycles(city)) and city.rows.is_whole
     # With a constant, the run's own test says when the gap is closed.
     bounds = PlannerBounds(city.unit, 0.0 if network.constant else options.rel_gap)
-    budget = _budget(call, bounds, work_size(city), is_exact)
+    budget = _budget(call, bounds, work_size(city), is_exact and offers_plans)
     start = None if call._incumbent is None else routing_at(network, call._incumbent)
     if start is not None and task.offer_start(start, bounds) is None:
         start = bounds.incumbent and bounds.incumbent.routing()
@@ -99,16 +99,16 @@ def _plan(call: BoundCall, network: EditedNetwork, task: Task, offers_plans: boo
         call._end_search()
 
 
-def _budget(call: BoundCall, bounds: PlannerBounds, size: float, is_exact: bool) -> Budget:
+def _budget(call: BoundCall, bounds: PlannerBounds, size: float, is_enough: bool) -> Budget:
     """Without a limit it has the planner's usual time, unless it is to close the gap."""
     options, clock = call._options, call._clock
     if call._is_counted and options.max_evaluations:
         work = min(TUNING.counted_work * size, TUNING.work_a_call * options.max_evaluations)
         return Budget(clock, bounds.ended, work)
     if clock.limit < math.inf:
-        seconds = clock.remaining * (1.0 if is_exact else TUNING.inexact_share)
+        seconds = clock.remaining * (1.0 if is_enough else TUNING.partial_share)
         return Budget(clock.allowance(seconds), bounds.ended, None)
-    if not (options.branch and is_exact):
+    if not (options.branch and is_enough):
         return Budget(clock.allowance(DEFAULT_SECONDS), bounds.ended, None)
     clock, latest, since = clock.allowance(TUNING.endless), (math.inf, 0.0), 0.0
 
