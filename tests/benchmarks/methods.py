@@ -80,7 +80,9 @@ def models():
         assert result.stop_reason == "converged"
         yield name, model, result.dual_value
     for name in "ring4", "city8":
-        yield name, tn.build_model(graph_of(name)), LP_AND_OPTIMUM[name][0]
+        model = tn.build_model(graph_of(name))
+        model.lagrangian_bound = None  # this compares the dual methods alone
+        yield name, model, LP_AND_OPTIMUM[name][0]
 
 
 def cell(trace):
