@@ -76,7 +76,7 @@ def test_a_terminal_shows_live_progress_and_ctrl_c_writes_the_plan(tmp_path):
 def test_it_says_when_it_is_compiling_and_ctrl_c_ends_that(tmp_path):
     cold = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     with subprocess.Popen(
-        [*TELENET, "plan", RING.with_name("city15.json")],
+        [*TELENET, "plan", MODELS / "city15.json"],
         stderr=subprocess.PIPE,
         env=cold,
         text=True,

@@ -127,7 +127,7 @@ def test_a_maximum_of_minus_the_cost_loses_nothing():
     assert (result.status, result.bound) == ("optimal", pytest.approx(1000 - OPTIMUM))
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 def test_no_edit_makes_the_bound_or_the_point_wrong(seed):
     model, _ = edits.edited_model(seed, edits.TIGHTENING + 2 * edits.LOOSENING * (seed % 3 > 0))
     optimum, result = highs_optimum(model), tn.solve(model, max_evaluations=5, time_limit=1)

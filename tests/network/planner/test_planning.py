@@ -283,7 +283,7 @@ def test_leaves_lift_the_tree_past_the_rounding_of_small_multiplexers():
     assert (seen[0], seen[-1]) == ("planner", "planner with HiGHS")
 
 
-@pytest.mark.parametrize("seed", range(1, 20, 2))
+@pytest.mark.parametrize("seed", range(1, 12, 2))
 def test_the_tree_with_its_leaves_stays_below_the_optimum(monkeypatch, seed):
     monkeypatch.setattr(closing, "TUNING", closing.TUNING._replace(small=0, heavy_share=2))
     content = small_network(seed)

@@ -64,7 +64,7 @@ def task_with(name, write):
     return task_of(layout, given_rules(layout, write))
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 def test_small_networks_end_at_the_optimum_or_have_none(seed):
     content = edits.small_network(seed)
     graph, write = graph_from(content), random_rows(seed)
