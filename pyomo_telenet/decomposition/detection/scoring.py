@@ -40,6 +40,7 @@ class ScoringTuning(NamedTuple):
     good: float = 0.55  # of the most that a split could score
     max_trials: int = 3
     trial_calls: int = 8
+    overrun: float = 2.5  # times its time, while no split is useful
     trial_seconds: float = 1.0
     hurried_seconds: float = 0.25
     max_matched_entries: int = 200_000
@@ -74,7 +75,12 @@ def ranked(clues: Clues, clock: Clock, *, is_hurried: bool = False) -> list[Scor
         if not detector.applies(clues) or (is_hurried and is_large and scorer.good):
             continue
         for proposal in detector.propose(clues):
-            if (scorer.found or (is_large and clock.is_over())) and not clock.remaining:
+            # A run without a useful split is lost, so the search for one may overrun its time.
+            is_useful = any(each.score >= TUNING.useful_score for each in scorer.found)
+            may_end = is_useful or (scorer.found and clock.elapsed > TUNING.overrun * clock.limit)
+            if (
+                may_end or ((is_large or scorer.found) and clock.is_over())
+            ) and not clock.remaining:
                 return _best_first(program, scorer.found, clock, is_hurried)
             scorer.consider(detector, proposal)
     return _best_first(program, scorer.found, clock, is_hurried)
