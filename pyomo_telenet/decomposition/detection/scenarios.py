@@ -26,6 +26,7 @@ ORIGIN = "scenarios"
 
 class ScenarioTuning(NamedTuple):
     min_own: float = 0.3  # of the variables, once the tied ones count as one
+    min_in_blocks: float = 0.05  # of the rows, for Pyomo Blocks to be scenarios
     spread: float = 4.0  # of a scenario's size around the median,
     alike: float = 0.9  # for this share of the scenarios
     few: int = 3  # with no more, busy variables must leave scenarios of one size
@@ -71,6 +72,8 @@ def _labellings(clues: Clues, nodes: Iterable[Indices]) -> Iterator[_Labelling]:
         labels = np.full(program.row_count, -1)
         for number, rows in enumerate(proposal.groups):
             labels[rows] = number
+        if np.mean(labels >= 0) < TUNING.min_in_blocks:  # and absorbing the rest would be slow
+            continue
         labels[_between(program, labels, ties)] = -1
         outside, has_kinds = ties[labels[ties] < 0], "," in proposal.description
         labels = absorbed(program, labels, outside)
