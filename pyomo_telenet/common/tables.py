@@ -7,6 +7,10 @@ from typing import NamedTuple
 OPEN_ROWS = 20  # a longer table is folded
 
 
+class Figure(str):
+    """A number that is text already."""
+
+
 class Table(NamedTuple):
     header: Sequence[str]
     rows: Sequence[Sequence[object]]
@@ -15,7 +19,9 @@ class Table(NamedTuple):
 def text_table(header: Sequence[str], rows: Iterable[Sequence[object]], indent: str = "") -> str:
     """Columns of numbers are aligned to the right, and floats have two decimals."""
     body = list(rows)
-    is_number = [any(isinstance(row[i], int | float) for row in body) for i in range(len(header))]
+    is_number = [
+        any(isinstance(row[i], int | float | Figure) for row in body) for i in range(len(header))
+    ]
     cells = [list(header), *([_cell(value) for value in row] for row in body)]
     widths = [max(len(line[i]) for line in cells) for i in range(len(header))]
     lines = (

@@ -3,27 +3,47 @@
 A helper that raises NetworkError leaves the graph as it was.
 """
 
-from collections.abc import Mapping
+import logging
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
 import networkx as nx
 
 from pyomo_telenet.common.errors import NetworkError, near_match
-from pyomo_telenet.network.tables.cells import Column, parse_row
-from pyomo_telenet.network.tables.equipment import CHAINS, FIBRE_OF, FIBRES, MULTIMODE, SINGLEMODE
+from pyomo_telenet.network.graph import catalogue
+from pyomo_telenet.network.tables import equipment as chains
+from pyomo_telenet.network.tables.cells import Column, OneOf, parse_row
+from pyomo_telenet.network.tables.equipment import FIBRES, MODULARITIES, MULTIMODE, SINGLEMODE
 from pyomo_telenet.network.tables.schema import FIBRE_WEIGHT, SETTINGS, TABLES
+
+logger = logging.getLogger(__name__)
+
+TIE_BREAKER_SHARE = 0.01  # of the lowest price: above this, `fibre_weight` is more than that
 
 
 def new_network(
-    costs: Mapping[str, float], *, name: str = "network", fibre_weight: float = FIBRE_WEIGHT
+    costs: Mapping[str, float],
+    *,
+    name: str = "network",
+    fibre_weight: float = FIBRE_WEIGHT,
+    modularities: Mapping[str, int] | None = None,
+    protected: bool | None = None,
+    max_hops: int | None = None,
+    discount_rate: float | None = None,
+    currency: str | None = None,
+    unit: str | None = None,
 ) -> nx.Graph:
     """Start a network with no stations.
 
     Args:
-        costs: the price of one module, by equipment: MUX2/8, MUX8/34, MUX34/140, ELO34, ELO140.
+        costs: the price of one module, by equipment.
         name: for plans and messages.
         fibre_weight: the cost of one new fibre pair in one duct, which keeps paths short.
+        modularities: the systems that one module carries, for equipment that is not built in.
+        protected, max_hops: for the fronts and the demands that do not say.
+        discount_rate: such as 0.1, for demands with years.
+        currency, unit: what the outputs call money and systems.
 
     Returns:
         A networkx Graph, for the `add_` functions.
@@ -31,17 +51,69 @@ def new_network(
     Example:
         >>> graph = tn.network.new_network({"MUX2/8": 3, "MUX8/34": 6, "ELO34": 17})
     """
-    settings = _parsed("The network", SETTINGS, {"name": name, "fibre_weight": fibre_weight})
-    graph = nx.Graph(**_without_none(settings))
-    for equipment, cost in costs.items():
-        row = {"name": equipment, "cost": cost}
-        row = _parsed(f"The equipment {equipment!r}", TABLES["equipment"], row)
-        graph.graph[f"cost {equipment}"] = row["cost"]
+    given = {"name": name, "fibre_weight": fibre_weight, "currency": currency, "unit": unit}
+    rules = {"protected": protected, "max_hops": max_hops, "discount_rate": discount_rate}
+    graph = nx.Graph(**_without_none(_parsed("The network", SETTINGS, given | rules)))
+    sizes = modularities or {}
+    for equipment in {**costs, **sizes}:
+        subject = f"The equipment {equipment!r}"
+        row = {"name": equipment, "cost": costs.get(equipment), "modularity": sizes.get(equipment)}
+        row = _parsed(subject, TABLES["equipment"], row)
+        graph.graph[catalogue.COST + equipment] = row["cost"]
+        if row["modularity"] is not None:
+            graph.graph[catalogue.MODULARITY + equipment] = row["modularity"]
+        elif equipment not in MODULARITIES:
+            raise NetworkError(
+                f"{subject} needs a modularity, or its 'name' must be one of "
+                f"{', '.join(MODULARITIES)}.{near_match(equipment, MODULARITIES)}"
+            )
+    lowest = min(filter(None, costs.values()), default=None)
+    if lowest and (weight := graph.graph["fibre_weight"]) > TIE_BREAKER_SHARE * lowest:
+        logger.warning(
+            "The network %r: 'fibre_weight' charges %g for each fibre pair in each duct. Beside a "
+            "price of %g, that can change what is bought. To only break ties, set it to %.1g.",
+            *(name, weight, lowest, 0.1 * TIE_BREAKER_SHARE * lowest),
+        )
     return graph
 
 
+def add_kind(
+    graph: nx.Graph, name: str, chain: str | Sequence[str], *, fibre: str = SINGLEMODE
+) -> None:
+    """Define a kind of front, for `add_front`.
+
+    Args:
+        graph: the network, which is changed.
+        name: of the kind.
+        chain: its equipment from the DID outwards, as a list or as "CARD21 > STM-4".
+        fibre: "singlemode" or "multimode".
+
+    Raises:
+        NetworkError: the equipment is unknown or does not fit together, or the name is taken.
+
+    Example:
+        >>> graph = tn.network.new_network({"OTU": 40}, modularities={"OTU": 10})
+        >>> tn.network.add_kind(graph, "OTN", ["OTU"])
+    """
+    subject = f"The kind {name!r}"
+    text = " > ".join(map(str, chain)) if isinstance(chain, list | tuple) else chain
+    row = _parsed(subject, TABLES["kinds"], {"name": name, "fibre": fibre, "chain": text})
+    if catalogue.CHAIN + name in graph.graph or (name in chains.KINDS and _is_in_use(graph, name)):
+        raise NetworkError(f"{subject} is given twice.")
+    if faults := list(chains.chain_faults(row["chain"], catalogue.modularities_of(graph))):
+        raise NetworkError(f"{subject}: 'chain': {' '.join(faults)}")
+    graph.graph[catalogue.CHAIN + name] = " > ".join(chains.chain_items(row["chain"]))
+    graph.graph[catalogue.FIBRE + name] = fibre
+
+
 def add_station(
-    graph: nx.Graph, name: str, *, x: float | None = None, y: float | None = None
+    graph: nx.Graph,
+    name: str,
+    *,
+    x: float | None = None,
+    y: float | None = None,
+    latitude: float | None = None,
+    longitude: float | None = None,
 ) -> None:
     """Add a station's DID and its two DIOs.
 
@@ -49,6 +121,7 @@ def add_station(
         graph: the network, which is changed.
         name: of the station.
         x, y: its place, for maps only.
+        latitude, longitude: in degrees, instead of those.
 
     Raises:
         NetworkError: a value is wrong, or the station is there already.
@@ -57,10 +130,13 @@ def add_station(
         >>> tn.network.add_station(graph, "A", x=0, y=2.5)
     """
     subject = f"The station {name!r}"
-    row = _parsed(subject, TABLES["stations"], {"name": name, "x": x, "y": y})
+    place = {"x": x, "y": y, "latitude": latitude, "longitude": longitude}
+    row = _parsed(subject, TABLES["stations"], {"name": name, **place})
+    if (latitude is None) != (longitude is None):
+        raise NetworkError(f"{subject} needs both 'latitude' and 'longitude', or neither.")
     if any(node in graph for node in [_did(name), *(_dio(name, fibre) for fibre in FIBRES)]):
         raise NetworkError(f"{subject} is given twice.")
-    place = _without_none({"x": row["x"], "y": row["y"]})
+    place = _without_none({axis: row[axis] for axis in place})
     graph.add_node(_did(name), kind="DID", station=name, **place)
     for fibre in FIBRES:
         graph.add_node(_dio(name, fibre), kind="DIO", station=name, fibre=fibre)
@@ -113,6 +189,9 @@ def add_front(
     kind: str,
     *,
     name: str | None = None,
+    min_pairs: int | None = None,
+    max_pairs: int | None = None,
+    protected: bool | None = None,
     **spares: int | None,
 ) -> str:
     """Add a front's chain of equipment at both its ends.
@@ -120,10 +199,13 @@ def add_front(
     Args:
         graph: the network, which is changed.
         start, end: the stations.
-        kind: "A", "B" or "C".
+        kind: a built-in one, or one from `add_kind`.
         name: by default START-END-KIND.
-        **spares: in systems. `spare_mux2_8`, `spare_mux8_34`, `spare_mux34_140` and `spare_elo`
-            hold at both ends, unless `spare_elo_to` or the like gives `end` its own.
+        min_pairs, max_pairs: limits on its new pairs of terminals.
+        protected: whether each of those takes two fibre pairs, on paths that share no duct.
+        **spares: in systems, as the columns of a file: `spare_mux2_8` and so on, or for your own
+            kind `spare_1` and so on, and `spare_elo`. Each holds at both ends, unless
+            `spare_elo_to` or the like gives `end` its own.
 
     Returns:
         The front's name.
@@ -136,19 +218,27 @@ def add_front(
     """
     name = f"{start}-{end}-{kind}" if name is None else name
     subject = f"The front {name!r}"
-    columns = TABLES["fronts"]
+    kinds = catalogue.kinds_of(graph)
+    columns = TABLES["fronts"] | {"kind": Column(OneOf(kinds))}
     for column in spares:
         if column not in columns or not column.startswith("spare_"):
             raise NetworkError(f"{subject} has no {column!r}.{near_match(column, columns)}")
     given = {"name": name, "from": start, "to": end, "kind": kind, **spares}
-    row = _parsed(subject, columns, given)
+    rules = {"min_pairs": min_pairs, "max_pairs": max_pairs, "protected": protected}
+    row = _parsed(subject, columns, given | rules)
     _check_ends(graph, subject, start, end)
-    chain = CHAINS[kind]
-    for column in spares.keys() - {each.spare_column + to for each in chain for to in ("", "_to")}:
+    if max_pairs is not None and (min_pairs or 0) > max_pairs:
+        raise NetworkError(f"{subject}: 'min_pairs' is above 'max_pairs'.")
+    fibre, chain, _ = kinds[kind]
+    if kinds[kind] is chains.KINDS.get(kind) and (
+        cause := chains.resized(kind, catalogue.modularities_of(graph))
+    ):
+        raise NetworkError(f"{subject}: its kind {cause}")
+    for column in spares.keys() - kinds[kind].spare_columns:
         if row[column]:
             raise NetworkError(f"{subject} is of kind {kind}, which has no use for {column!r}.")
     for equipment in chain:
-        if f"cost {equipment.name}" not in graph.graph:
+        if catalogue.COST + equipment.name not in graph.graph:
             raise NetworkError(f"{subject} needs {equipment.name}, which has no cost.")
         if any(_equipment(name, station, equipment.name) in graph for station in (start, end)):
             raise NetworkError(f"{subject} is given twice.")
@@ -159,7 +249,7 @@ def add_front(
             own_spare = row[f"{equipment.spare_column}_to"] if side == "to" else None
             graph.add_node(
                 node,
-                kind=equipment.kind,
+                kind="ELO" if node == nodes[-1] else "MUX",
                 station=station,
                 front=name,
                 front_kind=kind,
@@ -167,20 +257,31 @@ def add_front(
                 equipment=equipment.name,
                 modularity=equipment.modularity,
                 spare=row[equipment.spare_column] if own_spare is None else own_spare,
-                cost=graph.graph[f"cost {equipment.name}"],
+                cost=graph.graph[catalogue.COST + equipment.name],
             )
-        path = [_did(station), *nodes, _dio(station, FIBRE_OF[kind])]
+        graph.nodes[nodes[-1]].update(_without_none({rule: row[rule] for rule in rules}))
+        path = [_did(station), *nodes, _dio(station, fibre)]
         graph.add_edges_from(pairwise(path), kind="link")
     return name
 
 
-def add_demand(graph: nx.Graph, start: str, end: str, systems: int) -> None:
+def add_demand(
+    graph: nx.Graph,
+    start: str,
+    end: str,
+    systems: int,
+    *,
+    max_hops: int | None = None,
+    year: int | None = None,
+) -> None:
     """Add to the demand between two stations, which has no direction.
 
     Args:
         graph: the network, which is changed.
         start, end: the stations.
-        systems: how many more of 2 Mbit/s.
+        systems: how many more.
+        max_hops: the most fronts on any route of the pair, if it has no limit of its own yet.
+        year: when these systems are first needed. Give it for all demands, or for none.
 
     Raises:
         NetworkError: a value is wrong, or a station is unknown.
@@ -189,11 +290,18 @@ def add_demand(graph: nx.Graph, start: str, end: str, systems: int) -> None:
         >>> tn.network.add_demand(graph, "A", "B", 10)
     """
     subject = f"The demand from {start!r} to {end!r}"
-    row = _parsed(subject, TABLES["demands"], {"from": start, "to": end, "systems": systems})
+    given = {"from": start, "to": end, "systems": systems, "max_hops": max_hops, "year": year}
+    row = _parsed(subject, TABLES["demands"], given)
     _check_ends(graph, subject, start, end)
     if not graph.has_edge(_did(start), _did(end)):
         graph.add_edge(_did(start), _did(end), kind="demand", start=start, systems=0)
-    graph.edges[_did(start), _did(end)]["systems"] += row["systems"]
+    demand = graph.edges[_did(start), _did(end)]
+    if max_hops is not None and demand.setdefault("max_hops", row["max_hops"]) != max_hops:
+        raise NetworkError(f"{subject} has a 'max_hops' of {demand['max_hops']} already.")
+    demand["systems"] += row["systems"]
+    if year is not None:
+        key = f"{catalogue.YEAR}{row['year']}"
+        demand[key] = demand.get(key, 0) + row["systems"]
 
 
 def equipment_node(graph: nx.Graph, front: str, station: str, equipment: str) -> str:
@@ -242,6 +350,10 @@ def duct_edge(graph: nx.Graph, start: str, end: str, fibre: str = SINGLEMODE) ->
     if not graph.has_edge(*edge):
         raise NetworkError(f"The graph has no {fibre} duct between {start!r} and {end!r}.")
     return edge
+
+
+def _is_in_use(graph: nx.Graph, kind: str) -> bool:
+    return any(own == kind for _, own in graph.nodes(data="front_kind"))
 
 
 def _did(station: str) -> str:

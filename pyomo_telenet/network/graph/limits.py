@@ -18,7 +18,7 @@ NO_FLOORS: Floors = MappingProxyType({})
 
 class Limits(NamedTuple):
     modules: dict[NodeName, int]
-    pairs: dict[str, int]  # new fibre pairs, by front
+    pairs: dict[str, int]  # new fibre pairs in one duct, by front
     cables: dict[tuple[str, str], int]
 
 
@@ -28,7 +28,9 @@ def limits_of(layout: Layout) -> Limits:
     pairs = {}
     for front in layout.fronts:
         modules |= front_modules(front, load)
-        pairs[front.name] = modules[front.ends[0].elo]
+        pairs[front.name] = front.paths * modules[front.ends[0].elo]
+        if front.max_pairs is not None:
+            modules |= {end.elo: min(modules[end.elo], front.max_pairs) for end in front.ends}
 
     singlemode = sum(pairs[front.name] for front in layout.fronts if front.fibre == SINGLEMODE)
     cables = {}
@@ -42,7 +44,7 @@ def front_modules(front: Front, load: int, floors: Floors = NO_FLOORS) -> dict[N
     """The fewest at both ends. ELOs are bought in pairs, so the needier end decides for both."""
     counts = modules_needed(front.ends[0], load, floors)
     counts |= modules_needed(front.ends[1], load, floors)
-    pairs = max(counts[end.elo] for end in front.ends)
+    pairs = max(front.min_pairs, *(counts[end.elo] for end in front.ends))
     return counts | {end.elo: pairs for end in front.ends}
 
 

@@ -13,13 +13,15 @@ from pyomo_telenet.common.errors import NetworkError
 from pyomo_telenet.common.files import read_json
 from pyomo_telenet.network.graph import graphml
 from pyomo_telenet.network.graph.content import graph_of
-from pyomo_telenet.network.tables import csv_folder, workbook, yaml_file
+from pyomo_telenet.network.tables import csv_folder, topologies, workbook, yaml_file
+from pyomo_telenet.network.tables.decorations import without_units
+from pyomo_telenet.network.tables.demand_matrix import without_empty_cells
 from pyomo_telenet.network.tables.drafts import Draft, Findings, canonical
-from pyomo_telenet.network.tables.grids import KEY_AND_VALUE, drafts_of
+from pyomo_telenet.network.tables.grids import KEY_AND_VALUE, drafts_of, value_of
 from pyomo_telenet.network.tables.numbers import plain_number
-from pyomo_telenet.network.tables.schema import FORMAT, TABLES
+from pyomo_telenet.network.tables.schema import SECOND, TABLES, Content
 from pyomo_telenet.network.tables.sndlib import SndlibRule, sndlib_content
-from pyomo_telenet.network.tables.validation import HEAD, Content, validated
+from pyomo_telenet.network.tables.validation import findings_for, validated, version_of
 
 _ADVICE = {
     ".csv": "a network is a folder of CSV files, one for each table. Give the folder",
@@ -81,20 +83,24 @@ def read_sndlib(
     return graph_of(converted_sndlib(path, rule)[0], path)
 
 
-def read_as_it_is(path: FilePath) -> Content | nx.Graph:
+def read_as_it_is(path: FilePath, *, needs_fronts: bool = True) -> Content | nx.Graph:
     """The checked tables, with any columns of the user's own; of GraphML, the graph."""
     suffix = Path(path).suffix.lower()
     if Path(path).is_dir() or suffix in workbook.SUFFIXES:
-        return _named(_from_grids(path), path)
+        return _named(_from_grids(path, needs_fronts), path)
     if suffix in _ADVICE:
         raise NetworkError(f"{path}: {_ADVICE[suffix]}.")
+    if form := topologies.foreign_format(path):
+        raise topologies.refusal(path, form)
     if suffix == graphml.SUFFIX:
         return graphml.read_graphml(path)
     if is_sndlib(path):
         return converted_sndlib(path, SndlibRule())[0]
-    if suffix in yaml_file.SUFFIXES:
-        return _named(from_records(yaml_file.read_yaml(path), path, is_yaml=True), path)
-    return _named(from_records(read_json(path, NetworkError), path), path)
+    is_yaml = suffix in yaml_file.SUFFIXES
+    records = yaml_file.read_yaml(path) if is_yaml else read_json(path, NetworkError)
+    if not needs_fronts and isinstance(records, dict) and "fronts" not in map(canonical, records):
+        records["fronts"] = []
+    return _named(from_records(records, path, is_yaml=is_yaml), path)
 
 
 def is_sndlib(path: FilePath) -> bool:
@@ -115,10 +121,10 @@ def from_records(content: Any, path: object, *, is_yaml: bool = False) -> Conten
     if not isinstance(content, dict):
         kind = "a YAML mapping" if is_yaml else "a JSON object"
         raise NetworkError(f"{path}: a network is {kind}, not {content!r:.40}.")
-    if not any(canonical(key) == "format" and value for key, value in content.items()):
-        raise NetworkError(f"{path}: 'format' must be {FORMAT!r}, not None.")
-    findings, to_number = Findings(), plain_number if is_yaml else None
-    settings = {key: value for key, value in content.items() if canonical(key) not in TABLES}
+    declared = (value for key, value in content.items() if canonical(key) == "format")
+    version = version_of(path, next(declared, None))
+    findings, to_number = findings_for(version), plain_number if is_yaml else None
+    settings = {key: own for key, own in content.items() if canonical(key) not in version.tables}
     drafts = {"settings": Draft("", [(0, settings)], to_number)}
     for key in [key for key in content if key not in settings]:
         name, rows = canonical(key), [] if is_yaml and content[key] is None else content[key]
@@ -128,22 +134,36 @@ def from_records(content: Any, path: object, *, is_yaml: bool = False) -> Conten
             rows = []
         drafts[name] = Draft(name, list(enumerate(rows, 1)), to_number)
     lists = [key for key, value in settings.items() if isinstance(value, list)]
-    return validated(path, drafts, lists if len(drafts) <= len(TABLES) else [], findings)
+    without_units(drafts, version.tables, findings)
+    others = lists if version.tables.keys() - {"kinds", *drafts} else []
+    return validated(path, version, _with_real_demands(drafts, findings), others, findings)
 
 
-def _from_grids(path: FilePath) -> Content:
+def _with_real_demands(drafts: dict[str, Draft], findings: Findings) -> dict[str, Draft]:
+    if "demands" not in drafts:
+        return drafts
+    return drafts | {"demands": without_empty_cells(drafts["demands"], findings)}
+
+
+def _from_grids(path: FilePath, needs_fronts: bool) -> Content:
     findings, headers = Findings(), {"settings": KEY_AND_VALUE, **TABLES}
     if Path(path).is_dir():
         grids, others = csv_folder.read_grids(path, headers, findings)
     else:
         grids, others = workbook.read_grids(path, headers, findings, NetworkError)
-    if not grids and {"summary", "routes"} <= {*map(canonical, others)}:
+    if "equipment" not in grids and {"summary", "routes"} <= {*map(canonical, others)}:
         raise NetworkError(f"{path}: this is a plan, not a network.")
-    drafts = drafts_of(grids, {"settings": HEAD, **TABLES}, "settings", findings)
-    return validated(path, drafts, others, findings)
+    version = version_of(path, value_of(grids.get("settings"), "format") or SECOND.format)
+    findings.later_columns = findings_for(version).later_columns
+    for name in TABLES.keys() - version.tables.keys():
+        others += [name] * (len(grids.pop(name).lines) > 1) if name in grids else []
+    drafts = drafts_of(grids, {"settings": version.head, **version.tables}, "settings", findings)
+    if not needs_fronts:
+        drafts.setdefault("fronts", Draft("fronts", []))
+    return validated(path, version, _with_real_demands(drafts, findings), others, findings)
 
 
 def _named(content: Content, path: FilePath) -> Content:
     place = Path(path).resolve() if Path(path).is_dir() else Path(path)
     name = (place.name if place.is_dir() else place.stem).encode(errors="replace").decode()
-    return {"format": FORMAT, "name": name.strip() or "network"} | content
+    return {"format": None, "name": name.strip() or "network"} | content

@@ -16,10 +16,10 @@ from pyomo_telenet.network.graph.content import content_of, graph_of
 from pyomo_telenet.network.graph.reading import from_records
 from pyomo_telenet.network.tables import csv_folder, workbook, yaml_file
 from pyomo_telenet.network.tables.cells import Unreadable
+from pyomo_telenet.network.tables.equipment import KINDS, own_kind
 from pyomo_telenet.network.tables.grids import KEY_AND_VALUE, grid_rows
-from pyomo_telenet.network.tables.schema import TABLES
+from pyomo_telenet.network.tables.schema import TABLES, VERSIONS, Content
 from pyomo_telenet.network.tables.sizes import MAX_COLUMNS
-from pyomo_telenet.network.tables.validation import Content
 
 FOLDER = "a folder"
 
@@ -67,7 +67,10 @@ def write_as_it_is(network: Content | nx.Graph, path: FilePath) -> None:
         elif kind in yaml_file.SUFFIXES:
             write_whole(path, yaml_file.yaml_text(content))
         elif kind == FOLDER:
-            csv_folder.write_folder(path, _sheets(content))
+            sheets = _sheets(content)
+            if Path(path).is_dir() and "kinds" in csv_folder.table_files(path):
+                sheets.setdefault("kinds", [list(TABLES["kinds"])])  # or the old ones would stay
+            csv_folder.write_folder(path, sheets)
         else:
             workbook.write_workbook(path, _sheets(content), NetworkError)
 
@@ -78,13 +81,27 @@ def _sheets(content: Content) -> dict[str, list[list[Any]]]:
     def flat(value: Any) -> Any:
         return json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict) else value
 
-    for name in TABLES:
+    tables = VERSIONS[content["format"]].tables
+    for name in tables:
         if len({key for row in content[name] for key in row}) > MAX_COLUMNS:
             raise NetworkError(f"A sheet cannot hold {name}: it has over {MAX_COLUMNS} columns.")
-    settings = [[key, value] for key, value in content.items() if key not in TABLES]
-    sheets = {name: grid_rows(content[name], columns) for name, columns in TABLES.items()}
+    settings = [[key, value] for key, value in content.items() if key not in tables]
+    sheets = {name: grid_rows(content[name], _template(content, name)) for name in tables}
     sheets["settings"] = [list(KEY_AND_VALUE), *settings]
     return {name: [list(map(flat, line)) for line in lines] for name, lines in sheets.items()}
+
+
+def _template(content: Content, table: str) -> list[str]:
+    """Without the spares of stages that none of its kinds of front has."""
+    tables = VERSIONS[content["format"]].tables
+    columns = tables[table]
+    if table != "fronts" or "kinds" not in tables:
+        return list(columns)
+    own = {row["name"]: own_kind(row["fibre"], row["chain"], {}) for row in content["kinds"]}
+    has_built_in = not own or any(row["kind"] not in own for row in content["fronts"])
+    kinds = [*own.values(), *(KINDS.values() if has_built_in else ())]
+    spares = set().union(*(kind.spare_columns for kind in kinds))
+    return [name for name in columns if name in spares or not name.startswith("spare_")]
 
 
 def _plain(value: Any) -> Any:

@@ -1,6 +1,7 @@
 """Check the values in one row of a table, or on one node or edge of a graph."""
 
 import math
+import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from numbers import Real
@@ -9,6 +10,8 @@ from typing import Any, NamedTuple
 # Counts become coefficients and bounds, which floating point must hold exactly.
 LARGEST_COUNT = 10**9
 LARGEST_AMOUNT = 1e14
+_YES = "true", "yes", "y", "1", "x", "1+1", "sim", "verdadeiro"
+_NO = "false", "no", "n", "0", "não", "nao", "falso"
 
 
 class Column(NamedTuple):
@@ -20,7 +23,7 @@ class Column(NamedTuple):
 
     @property
     def is_number(self) -> bool:
-        return self.is_count or self.parse in (coordinate, amount)
+        return self.is_count or self.parse in (coordinate, amount, rate, latitude, longitude)
 
     @property
     def is_count(self) -> bool:
@@ -28,8 +31,7 @@ class Column(NamedTuple):
 
     def spelling(self, value: str) -> str:
         """In a file, one of a few choices may be written in any case."""
-        choices = self.parse.choices if isinstance(self.parse, OneOf) else ()
-        return next((own for own in choices if own == "".join(value.split()).upper()), value)
+        return spelling_among(value, self.parse.choices) if isinstance(self.parse, OneOf) else value
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,11 @@ class Unreadable:
 
 def optional(parse: Callable[[Any], Any], default: Any = None) -> Column:
     return Column(parse, is_required=False, default=default)
+
+
+def spelling_among(value: str, choices: Collection[str]) -> str:
+    folded = re.sub(r"[\s_-]", "", value).casefold()
+    return next((own for own in choices if own.casefold() == folded), value)
 
 
 def text(value: Any) -> str:
@@ -58,6 +65,24 @@ def coordinate(value: Any) -> float:
 
 def amount(value: Any) -> float:
     return _number(value, 0, LARGEST_AMOUNT, f"a number from 0 to {LARGEST_AMOUNT:g}")
+
+
+def latitude(value: Any) -> float:
+    return _number(value, -90, 90, "a number of degrees from -90 to 90")
+
+
+def longitude(value: Any) -> float:
+    return _number(value, -180, 360, "a number of degrees from -180 to 360")
+
+
+def rate(value: Any) -> float:
+    return _number(value, 0, 1, "a share from 0 to 1, such as 0.1 for 10%")
+
+
+def flag(value: Any) -> bool:
+    if (word := str(value).strip().casefold().removesuffix(".0")) not in (*_YES, *_NO):
+        raise ValueError("true or false")
+    return word in _YES
 
 
 def count(value: Any, least: int = 0) -> int:

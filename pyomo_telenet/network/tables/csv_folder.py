@@ -17,8 +17,8 @@ from pyomo_telenet.common.decoding import FilePath, read_text
 from pyomo_telenet.common.errors import NetworkError
 from pyomo_telenet.common.files import replacing
 from pyomo_telenet.network.tables.drafts import Findings, canonical
-from pyomo_telenet.network.tables.grids import HEADER_WITHIN, Grid, Line, best_header, needs_guard
-from pyomo_telenet.network.tables.sizes import MAX_CELLS, MAX_ROWS_OF_ANY
+from pyomo_telenet.network.tables.grids import Grid, Line, best_header, needs_guard
+from pyomo_telenet.network.tables.sizes import HEADER_WITHIN, MAX_CELLS, MAX_ROWS_OF_ANY
 
 SEPARATORS = ",;\t|"
 SUFFIXES = ".csv", ".tsv", ".txt"  # the last is what Excel calls its text with tabs
@@ -74,6 +74,8 @@ def _grid(file: Path, header: Collection[str]) -> Grid:
         except NetworkError:
             return 0, 0
         score, first = best_header(lines, header)
+        if not score:  # as in a matrix
+            return 0, sum(len(cells) for _, cells in lines)
         return score, -sum(len(cells) > len(lines[first][1]) for _, cells in lines[first:])
 
     declared = re.match(r'"?sep=(.)"?[\r\n]', text)

@@ -2,12 +2,12 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any, NamedTuple
 
 from pyomo_telenet.common.errors import near_match
-from pyomo_telenet.network.tables.cells import Column, parse_row
-from pyomo_telenet.network.tables.numbers import plain_number
+from pyomo_telenet.network.tables.cells import Column, parse_row, rate
+from pyomo_telenet.network.tables.numbers import local_number, plain_number
 
 Row = dict[str, Any]
 
@@ -35,8 +35,12 @@ class Draft(NamedTuple):
 class Findings:
     """All that is wrong with one file, and the names in it that mean nothing here."""
 
-    def __init__(self) -> None:
+    def __init__(self, later_columns: Mapping[str, Collection[str]] | None = None) -> None:
+        self.later_columns = later_columns or {}  # by table: those of a later version
+        self.later: dict[str, None] = {}
+        self.currency: str | None = None
         self.faults: list[str] = []
+        self.unread: set[str] = set()  # cells, as faults name them
         self.guesses: list[str] = []
         self.unknown: dict[str, None] = {}
 
@@ -88,6 +92,8 @@ def checked_row(
     given = {name: typed(row[key], columns[name], to_number) for key, name in known.items()}
     place += _identity(given) if place else ""
     parsed = parse_row(columns, given, findings.faults, f"{place}: " if place else "")
+    if len(parsed) < len(columns):
+        findings.unread |= {f"{place}: {name!r}" for name in columns if name not in parsed}
     values = {name: value for name, value in parsed.items() if given.get(name) is not None}
     others = {key: value for key, value in row.items() if key not in known}
     if to_number is not None:
@@ -110,11 +116,15 @@ def match_names(
     for name in [name for name in spelt if name not in known]:
         is_worth_a_look = len(findings.faults) + len(findings.unknown) < 1000
         absent = [own for own in rest if own not in taken and is_worth_a_look]
-        if hint := near_match(spelt[name][:80], absent):
+        what = f"column {name!r:.80} of {table}" if table else f"key {name!r:.80}"
+        if spelt[name] in findings.later_columns.get(table, ()) or (
+            not table and spelt[name] in findings.later_columns
+        ):
+            findings.later[what] = None
+        elif hint := near_match(spelt[name][:80], absent):
             findings.faults.append(f"{place}{name!r:.80} is unknown.{hint}")
             del rest[hint.split("'")[1]]
         else:
-            what = f"column {name!r:.80} of {table}" if table else f"key {name!r:.80}"
             findings.unknown[what] = None
     return known, rest
 
@@ -123,8 +133,11 @@ def typed(value: Any, column: Column, to_number: Callable[[str], Any] | None) ->
     if isinstance(value, list):
         return [typed(each, column, to_number) for each in value]
     if isinstance(value, str):
-        if column.is_number and to_number is not None:
-            return to_number(str(value))
+        if column.parse is rate and value.endswith("%"):
+            percent = local_number(value[:-1].strip(), set())
+            return percent / 100 if isinstance(percent, int | float) else value
+        if column.is_number:
+            return local_number(value, set()) if to_number is None else to_number(str(value))
         return column.spelling(unicodedata.normalize("NFC", str(value)))
     if to_number is None or not isinstance(value, int | float):
         return value

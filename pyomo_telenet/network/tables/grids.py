@@ -6,12 +6,13 @@ from functools import partial
 from itertools import islice
 from typing import Any, NamedTuple
 
-from pyomo_telenet.network.tables.cells import Column, optional, parse_row, text
+from pyomo_telenet.network.tables.cells import Column, amount, optional, parse_row, text
+from pyomo_telenet.network.tables.decorations import without_totals, without_units
+from pyomo_telenet.network.tables.demand_matrix import counted_once, matrix_draft
 from pyomo_telenet.network.tables.drafts import Draft, Findings, canonical, typed
 from pyomo_telenet.network.tables.numbers import decimal_marks, is_either, local_number
-from pyomo_telenet.network.tables.sizes import MAX_CELLS, MAX_COLUMNS
+from pyomo_telenet.network.tables.sizes import HEADER_WITHIN, MAX_CELLS, MAX_COLUMNS
 
-HEADER_WITHIN = 30  # rows that are not empty
 KEY_AND_VALUE = dict.fromkeys(["key", "value"], optional(text))
 
 # A row's number, and its cells. An empty cell is None, and no row has only those.
@@ -38,25 +39,70 @@ def drafts_of(
     grids: Mapping[str, Grid], tables: Mapping[str, Columns], keyed: str, findings: Findings
 ) -> dict[str, Draft]:
     """The table `keyed` has a row for each column of a single record, which is its draft."""
-    drafts = {}
+    drafts, stations, is_matrix = {}, _every_name(grids.get("stations")), False
     for name, grid in grids.items():
-        if not grid.lines and name != keyed:
+        if name == "demands" and (matrix := matrix_draft(grid.label, grid.lines, stations)):
+            drafts[name], is_matrix = matrix, True
+            continue
+        if not grid.lines and name not in (keyed, "kinds"):
             findings.faults.append(f"{grid.label}: it is empty. It needs at least a header.")
         columns = KEY_AND_VALUE if name == keyed else tables[name]
         draft = _draft(grid, columns, findings) if grid.lines else Draft(grid.label, [])
         drafts[name] = _as_record(draft, findings) if name == keyed else draft
+    without_units(drafts, tables, findings)
+    _add_number_readers(drafts, grids, tables, findings)
+    for name in [name for name in drafts if name != keyed]:
+        if name == "demands" and is_matrix:
+            drafts[name] = counted_once(drafts[name], stations, findings)
+        else:  # a plan's totals are for the reader, who may edit the rows
+            checks = findings if keyed == "settings" else None
+            drafts[name] = without_totals(drafts[name], tables[name], checks)
+    return drafts
+
+
+def value_of(grid: Grid | None, key: str) -> Any:
+    """From a table of keys and values, before that is read."""
+    if grid is None or not grid.lines:
+        return None
+    ((_, record),) = _as_record(_draft(grid, KEY_AND_VALUE, Findings()), Findings()).rows
+    return next((value for own, value in record.items() if canonical(own) == key), None)
+
+
+def _every_name(grid: Grid | None) -> set[str]:
+    """Of the stations, before their table is read."""
+    header = best_header(grid.lines, ["name"])[1] if grid else 0
+    lines = grid.lines[header:] if grid else []
+    places = [k for k, cell in enumerate(lines[0][1]) if canonical(cell) == "name"] if lines else []
+    return {str(cells[k]) for _, cells in lines[1:] for k in places if k < len(cells)}
+
+
+def _add_number_readers(
+    drafts: dict[str, Draft],
+    grids: Mapping[str, Grid],
+    tables: Mapping[str, Columns],
+    findings: Findings,
+) -> None:
     marks = {name: decimal_marks(_numerals(drafts[name], tables[name])) for name in drafts}
     for name, grid in grids.items():
         alike = [marks[other] for other in grids if grids[other].separator == grid.separator]
         known, usual = marks[name] or set().union(*alike), "." * (grid.separator == ",")
         to_number = partial(local_number, marks=known, usual=usual)
         drafts[name] = drafts[name]._replace(to_number=to_number)
-        if not marks[name] and len(known) == 1 and known != {usual}:
-            for numeral in islice(filter(is_either, _numerals(drafts[name], tables[name])), 1):
-                why = f"since the decimal mark in the other tables is {min(known)!r}"
-                guess = f"{grid.label}: {numeral} is read as {to_number(numeral)}, {why}."
-                findings.guesses.append(guess)
-    return drafts
+        sizes = {k: own for k, own in tables[name].items() if own.is_count or own.parse is amount}
+        doubtful = filter(is_either, _numerals(drafts[name], sizes))
+        for numeral in islice(doubtful, 0 if marks[name] or len(known) > 1 else 1):
+            if known or numeral[-4] == usual:
+                findings.guesses.append(_guess(grid.label, numeral, to_number(numeral), known))
+
+
+def _guess(label: str, numeral: str, value: object, marks: set[str]) -> str:
+    why = "as is usual in a file of commas"
+    why = f"since the decimal mark in the other tables is {min(marks)!r}" if marks else why
+    return (
+        f"{label}: {numeral} is read as {value}, {why}. But it is ambiguous, like every such "
+        f"number in this table: {numeral[-4]!r} may be a decimal mark or a thousands separator. "
+        f"To be sure, write {numeral[:-4]}{numeral[-3:]} or {numeral}0."
+    )
 
 
 def _draft(grid: Grid, columns: Columns, findings: Findings) -> Draft:

@@ -1,5 +1,6 @@
 """Make a network of an SNDlib topology, which has no equipment. The manual states the rule."""
 
+import logging
 import math
 import statistics
 from collections import defaultdict
@@ -9,17 +10,19 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-import networkx as nx
-
 from pyomo_telenet.common.decoding import FilePath
 from pyomo_telenet.common.errors import NetworkError, OptionError, near_match
 from pyomo_telenet.network.tables import cells
+from pyomo_telenet.network.tables.candidates import pairs_within
 from pyomo_telenet.network.tables.cells import Column, OneOf
-from pyomo_telenet.network.tables.equipment import CHAINS, PRICES
-from pyomo_telenet.network.tables.schema import FORMAT
+from pyomo_telenet.network.tables.equipment import KINDS, NEW_KINDS, PRICES
+from pyomo_telenet.network.tables.schema import FIRST, MADE_UP
 from pyomo_telenet.network.tables.sizes import max_rows
 from pyomo_telenet.network.tables.sndlib_files import SndlibEntry, read_sections
 
+logger = logging.getLogger(__name__)
+
+MAX_GROWTH = 1.1  # of the traffic, by rounding up, before there is a warning
 FIXED_SHARE = 0.25  # of the mean cable's cost, whatever a duct's length
 
 Pair = tuple[str, str]
@@ -28,7 +31,7 @@ Pair = tuple[str, str]
 @dataclass(frozen=True, kw_only=True)
 class SndlibRule:
     unit: float | None = None
-    kinds: str = "BC"
+    kinds: str = NEW_KINDS
     reach: int = 1
     cable_cost: float = 80
     cable_pairs: int = 6
@@ -38,7 +41,7 @@ class SndlibRule:
     def __post_init__(self) -> None:
         columns = {
             "unit": cells.optional(_positive),
-            "kinds": Column(OneOf(["B", "C", "BC"])),
+            "kinds": Column(OneOf([*NEW_KINDS, NEW_KINDS])),
             "cable_cost": Column(cells.amount),
             "spare_pairs": Column(cells.count),
             **dict.fromkeys(["reach", "cable_pairs"], Column(cells.positive_count)),
@@ -59,9 +62,12 @@ def sndlib_content(path: FilePath, rule: SndlibRule) -> tuple[dict[str, Any], fl
     places = {node.names[0]: node.numbers for node in nodes if len(node.numbers) == 2}
     modules = [size for link in links for size in link.numbers[1:] if size >= 1e-9]
     unit, installed = rule.unit or min(modules, default=1), _by_pair(links)
+    traffic = {pair: value for pair, value in _by_pair(demands).items() if value}
+    _warn_of_rounding(path, list(traffic.values()), unit)
     content = {
-        "format": FORMAT,
+        "format": FIRST.format,
         "name": Path(path).stem,
+        MADE_UP: True,
         "equipment": [{"name": k, "cost": v} for k, v in {**PRICES, **rule.prices}.items()],
         "stations": [
             {"name": node.names[0], **dict(zip("xy", places.get(node.names[0], ()), strict=False))}
@@ -70,12 +76,30 @@ def sndlib_content(path: FilePath, rule: SndlibRule) -> tuple[dict[str, Any], fl
         "ducts": list(_ducts(list(installed), places, rule)),
         "fronts": list(islice(_fronts(installed, unit, rule), max_rows("fronts") + 1)),
         "demands": [
-            {"from": start, "to": end, "systems": math.ceil(round(value / unit, 9))}
-            for (start, end), value in _by_pair(demands).items()
-            if value
+            {"from": start, "to": end, "systems": _systems(value, unit)}
+            for (start, end), value in traffic.items()
         ],
     }
     return content, unit
+
+
+def _systems(demand: float, unit: float) -> int:
+    return math.ceil(round(demand / unit, 9))
+
+
+def _warn_of_rounding(path: FilePath, demands: list[float], unit: float) -> None:
+    def growth(size: float) -> float:
+        return size * sum(_systems(demand, size) for demand in demands) / sum(demands)
+
+    if demands and growth(unit) > MAX_GROWTH:
+        top = math.floor(math.log10(unit))
+        sizes = (float(f"{d}e{power}") for power in range(top, -10, -1) for d in (5, 2, 1))
+        finer = next((size for size in sizes if size < unit and growth(size) < MAX_GROWTH), 1e-9)
+        logger.warning(
+            "%s: rounding each demand up to whole systems of %g multiplies the traffic by %.3g. "
+            "`telenet convert` with --unit %g keeps that under %g.",
+            *(path, unit, growth(unit), finer, MAX_GROWTH),
+        )
 
 
 def _check_names(path: FilePath, nodes: list[SndlibEntry], others: list[SndlibEntry]) -> None:
@@ -112,17 +136,12 @@ def _ducts(pairs: list[Pair], places: Mapping[str, list[float]], rule: SndlibRul
 
 
 def _fronts(installed: Mapping[Pair, float], unit: float, rule: SndlibRule) -> Iterator[Any]:
-    for (start, end), capacity in installed.items():
+    for start, end in pairs_within(installed, rule.reach):
         for kind in rule.kinds:
+            capacity = installed.get((start, end), 0)
             spare = math.floor(round(capacity / unit, 9)) if kind == rule.kinds[0] else 0
-            spares = {each.spare_column: spare for each in CHAINS[kind] if spare}
+            spares = {each.spare_column: spare for each in KINDS[kind].chain if spare}
             yield {"from": start, "to": end, "kind": kind, **spares}
-    topology, done = nx.Graph(list(installed)), set[str]()
-    for start in topology if rule.reach > 1 else ():
-        done.add(start)
-        for end, hops in nx.single_source_shortest_path_length(topology, start, rule.reach).items():
-            if hops > 1 and end not in done:
-                yield from ({"from": start, "to": end, "kind": kind} for kind in rule.kinds)
 
 
 def _positive(value: Any) -> float:

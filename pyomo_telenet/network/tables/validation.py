@@ -1,12 +1,12 @@
-"""One check of the five tables, from whichever kind of file, that reports all faults at once."""
+"""One check of a network's tables, from whichever kind of file, that reports all faults at once."""
 
 import logging
 from collections.abc import Iterable, Iterator, Mapping
-from functools import cache
-from typing import Any
 
 from pyomo_telenet.common.errors import NetworkError, near_match
-from pyomo_telenet.network.tables.cells import Column, fault_list, optional, text
+from pyomo_telenet.network.tables import schema
+from pyomo_telenet.network.tables.between_rows import Tables, faults_between_rows, pair_of, respell
+from pyomo_telenet.network.tables.cells import Column, fault_list
 from pyomo_telenet.network.tables.drafts import (
     Checked,
     Draft,
@@ -15,56 +15,65 @@ from pyomo_telenet.network.tables.drafts import (
     checked_rows,
     match_names,
 )
-from pyomo_telenet.network.tables.equipment import CHAINS
-from pyomo_telenet.network.tables.schema import FORMAT, SETTINGS, TABLES
+from pyomo_telenet.network.tables.schema import FIRST, SECOND, Content, Version
 from pyomo_telenet.network.tables.sizes import max_rows
 
 logger = logging.getLogger(__name__)
 
-# What a network's JSON file holds: the settings, and each table as a list of rows.
-Content = dict[str, Any]
+MAX_UNKNOWN = 20
+_UPGRADE = f"change the setting 'format' to {SECOND.format!r}"
+_NO_FRONTS = " `telenet convert NETWORK OUTPUT --reach 2` makes candidate fronts from the ducts."
 
-HEAD: Mapping[str, Column] = {"format": optional(text), **SETTINGS}
-MAX_HINTS, MAX_UNKNOWN = 50, 20
+
+def version_of(path: object, declared: object) -> Version:
+    if (version := schema.VERSIONS.get(str(declared).strip().casefold())) is None:
+        known = " or ".join(map(repr, schema.VERSIONS))
+        raise NetworkError(f"{path}: 'format' must be {known}, not {declared!r:.60}.")
+    return version
+
+
+def findings_for(version: Version) -> Findings:
+    return Findings(schema.ADDED if version is FIRST else {})
 
 
 def validated(
-    path: object, drafts: Mapping[str, Draft], others: Iterable[str], findings: Findings
+    path: object,
+    version: Version,
+    drafts: Mapping[str, Draft],
+    others: Iterable[str],
+    findings: Findings,
 ) -> Content:
     """`others` names the file's other tables. Unknown columns are kept, with a warning."""
-    content = _settings(path, drafts.get("settings", Draft("settings", [(0, {})])), findings)
-    others = note_missing(TABLES, drafts, others, findings)
-    if "settings" not in drafts:
-        hints = ((name, near_match(name, ["settings"])) for name in others)
-        findings.faults += [f"the table {name!r} is unknown.{hint}" for name, hint in hints if hint]
-    findings.unknown |= dict.fromkeys(f"table {name!r:.60}" for name in others)
+    record = drafts.get("settings", Draft("settings", [(0, {})]))
+    _, settings, own_settings = checked_record(record, version.head, findings)
+    _note_tables(version, drafts, others, findings)
     for name in [name for name in drafts if len(drafts[name].rows) > max_rows(name)]:
         raise NetworkError(f"{path}: {name} has more than the limit of {max_rows(name):,} rows.")
     tables = {
         name: checked_rows(name, drafts[name], columns, findings)
-        for name, columns in TABLES.items()
+        for name, columns in version.tables.items()
         if name in drafts
     }
-    findings.faults += _faults_between_rows(tables)
+    respell(tables)
+    # A cell that cannot be read looks empty to the checks between rows.
+    between = faults_between_rows(tables, settings)
+    findings.faults += [
+        each for each in between if each.partition(" is ")[0] not in findings.unread
+    ]
     if findings.faults:
-        raise NetworkError(fault_list(path, findings.faults))
-    for guess in findings.guesses:
-        logger.warning("%s: %s", path, guess)
-    if unknown := list(findings.unknown):
-        more = [f"and {len(unknown) - MAX_UNKNOWN} more"] * (len(unknown) > MAX_UNKNOWN)
-        listed = ", ".join(unknown[:MAX_UNKNOWN] + more)
-        logger.warning("%s: these are unknown, and play no part in a plan: %s.", path, listed)
-    _warn_of_idle_stations(path, tables)
-    return content | {name: [row.values | row.others for row in tables[name]] for name in TABLES}
-
-
-def _warn_of_idle_stations(path: object, tables: Mapping[str, list[Checked]]) -> None:
-    """A total or a remark below the stations reads as one more."""
-    rows = (row.values for name in ("ducts", "fronts", "demands") for row in tables[name])
-    used = {row[end] for row in rows for end in ("from", "to")}
-    if idle := [row.place for row in tables["stations"] if row.values["name"] not in used]:
-        more = f", nor {len(idle) - 1} more" * (len(idle) > 1)
-        logger.warning("%s: %s: no duct, front or demand has this station%s.", path, idle[0], more)
+        needs_second = findings.later or any("must be one of" in each for each in findings.faults)
+        advice = f"\nFor equipment and kinds of your own, {_UPGRADE}."
+        raise NetworkError(
+            fault_list(path, findings.faults) + advice * bool(version is FIRST and needs_second)
+        )
+    for remark in _remarks(tables, findings):
+        logger.warning("%s: %s", path, remark)
+    if version is SECOND and findings.currency:
+        settings.setdefault("currency", findings.currency)
+    own_settings = {key: own for key, own in own_settings.items() if key not in version.tables}
+    rows = {name: [row.values | row.others for row in own] for name, own in tables.items()}
+    content = {"format": None} | settings | own_settings | {"format": version.format} | rows
+    return content if version is FIRST else schema.in_lowest_version(content)
 
 
 def note_missing(
@@ -74,7 +83,9 @@ def note_missing(
     rest = list(others)
     for name in [name for name in wanted if name not in drafts]:
         alike = next((other for other in rest[:1000] if near_match(other[:80], [name])), None)
-        hint = "" if alike is None else f" Is {alike!r} meant to be it?"
+        hint = (
+            _NO_FRONTS * (name == "fronts") if alike is None else f" Is {alike!r} meant to be it?"
+        )
         findings.faults.append(f"the table {name!r} is missing.{hint}")
         rest = [other for other in rest if other != alike]
     return rest
@@ -87,62 +98,54 @@ def checked_record(draft: Draft, columns: Mapping[str, Column], findings: Findin
     return checked_row(record, known, rest, draft.to_number, draft.label, findings)
 
 
-def _settings(path: object, draft: Draft, findings: Findings) -> Content:
-    settings = checked_record(draft, HEAD, findings)
-    if (found := settings.values.get("format", FORMAT)).casefold() != FORMAT:
-        raise NetworkError(f"{path}: 'format' must be {FORMAT!r}, not {found!r:.60}.")
-    others = {key: value for key, value in settings.others.items() if key not in TABLES}
-    return {"format": FORMAT, **settings.values, **others} | {"format": FORMAT}
+def _note_tables(
+    version: Version, drafts: Mapping[str, Draft], others: Iterable[str], findings: Findings
+) -> None:
+    others = note_missing(FIRST.tables, drafts, others, findings)
+    if "settings" not in drafts:
+        hints = ((name, near_match(name, ["settings"])) for name in others)
+        findings.faults += [f"the table {name!r} is unknown.{hint}" for name, hint in hints if hint]
+    for name in others:
+        is_later = name.casefold() in SECOND.tables.keys() - version.tables
+        (findings.later if is_later else findings.unknown)[f"table {name!r:.60}"] = None
 
 
-def _faults_between_rows(tables: Mapping[str, list[Checked]]) -> Iterator[str]:
-    """A cell that is at fault already is left out, so that it makes no more faults."""
-    for name in "equipment", "stations":
-        yield from _repeats(tables.get(name, []), "'name'", lambda row: row.get("name"))
-    stations = {row.values.get("name") for row in tables.get("stations", [])}
-    is_known = "stations" in tables and None not in stations
-
-    @cache
-    def hint(name: str) -> str:
-        is_cheap = hint.cache_info().currsize < MAX_HINTS
-        return near_match(name[:80], stations - {None}) if is_cheap else ""  # type: ignore[arg-type]
-
-    for name in "ducts", "fronts", "demands":
-        for place, row, _ in tables.get(name, []):
-            for end in [end for end in ("from", "to") if end in row and row[end] not in stations]:
-                if is_known or hint(row[end]):
-                    yield f"{place}: {end!r}: there is no station {row[end]!r:.80}.{hint(row[end])}"
-            if "to" in row and row["to"] == row.get("from"):
-                yield f"{place}: 'to' is the same as 'from': it joins a station to itself."
-    yield from _repeats(tables.get("ducts", []), "the duct of 'from' and 'to'", _pair)
-    yield from _repeats(tables.get("fronts", []), "the front's 'name'", _front_name)
-    priced = {row.values.get("name") for row in tables.get("equipment", [])}
-    yield from _front_faults(tables.get("fronts", []), priced if "equipment" in tables else {None})
+def _remarks(tables: Tables, findings: Findings) -> Iterator[str]:
+    yield from findings.guesses
+    if findings.later:
+        yield (
+            f"these play no part in a file of {FIRST.format!r}: {_listed(findings.later)}. "
+            f"To make them count, {_UPGRADE}."
+        )
+    if findings.unknown:
+        yield f"these are unknown, and play no part in a plan: {_listed(findings.unknown)}."
+    yield from _idle_stations(tables)
+    if _lists_both_ways(tables["demands"]):
+        yield (
+            "demands: every pair is listed both ways with the same systems, and the rows add up, "
+            "so each counts twice. A system carries both directions: if once is meant, keep one "
+            "row for each pair."
+        )
 
 
-def _repeats(rows: list[Checked], what: str, key_of: Any) -> Iterator[str]:
-    first: dict[Any, str] = {}
-    for place, row, _ in rows:
-        if (key := key_of(row)) is not None and (other := first.setdefault(key, place)) != place:
-            yield f"{place}: {what} is given twice, first in {other.split(' (')[0]}."
+def _listed(found: Iterable[str]) -> str:
+    names = list(found)
+    more = [f"and {len(names) - MAX_UNKNOWN} more"] * (len(names) > MAX_UNKNOWN)
+    return ", ".join(names[:MAX_UNKNOWN] + more)
 
 
-def _pair(row: Mapping[str, Any]) -> frozenset[str] | None:
-    return frozenset((row["from"], row["to"])) if row.keys() >= {"from", "to"} else None
+def _idle_stations(tables: Tables) -> Iterator[str]:
+    """A total or a remark below the stations reads as one more."""
+    rows = (row.values for name in ("ducts", "fronts", "demands") for row in tables[name])
+    used = {row[end] for row in rows for end in ("from", "to")}
+    if idle := [row.place for row in tables["stations"] if row.values["name"] not in used]:
+        more = f", nor {len(idle) - 1} more" * (len(idle) > 1)
+        yield f"{idle[0]}: no duct, front or demand has this station{more}."
 
 
-def _front_name(row: Mapping[str, Any]) -> str | None:
-    is_complete = row.keys() >= {"from", "to", "kind"}
-    return row.get("name") or ("{from}-{to}-{kind}".format_map(row) if is_complete else None)
-
-
-def _front_faults(fronts: list[Checked], priced: set[Any]) -> Iterator[str]:
-    for place, row, _ in fronts:
-        chain = CHAINS.get(row.get("kind", ""), ())
-        used = {each.spare_column + to for each in chain for to in ("", "_to")}
-        for column in [key for key in row if key.startswith("spare_") and key not in used]:
-            if chain and row[column]:
-                yield f"{place}: it is of kind {row['kind']}, which has no use for {column!r}."
-        for equipment in [each.name for each in chain if not priced & {each.name, None}]:
-            priced.add(equipment)
-            yield f"{place}: its 'kind' needs {equipment}, which has no cost in equipment."
+def _lists_both_ways(demands: list[Checked]) -> bool:
+    balance: dict[object, int] = {}
+    for _, row, _ in demands:
+        key, sign = (pair_of(row), row.get("year")), 1 if row["from"] < row["to"] else -1
+        balance[key] = balance.get(key, 0) + sign * row["systems"]
+    return any(row.values["systems"] for row in demands) and not any(balance.values())

@@ -6,7 +6,7 @@ import re
 import zipfile
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import closing
-from typing import Any
+from typing import Any, NamedTuple
 
 from pyomo_telenet.common.decoding import MAX_BYTES, FilePath, read_bytes
 from pyomo_telenet.common.errors import TelenetError
@@ -29,6 +29,17 @@ _UNSAVED = Unreadable(
 )
 
 Error = type[TelenetError]
+
+
+class Formatted(NamedTuple):
+    """A cell to write, with a spreadsheet's format for its number."""
+
+    value: Any
+    number_format: str
+
+
+class Totals(list[Any]):
+    """The last line of a sheet. It stands apart, so that a filter leaves it alone."""
 
 
 def require_excel() -> None:
@@ -171,23 +182,37 @@ def write_workbook(path: FilePath, sheets: Mapping[str, list[list[Any]]], error:
     book.remove(book.worksheets[0])
     for name, lines in sheets.items():
         sheet = book.create_sheet(name)
-        for row, line in enumerate(lines, 1):
-            for column, value in enumerate(line, 1):
+        for number, line in enumerate(lines, 1):
+            row = number + isinstance(line, Totals)
+            for column, given in enumerate(line, 1):
+                value, shape = given if isinstance(given, Formatted) else (given, None)
                 if isinstance(value, str) and len(value := _escaped(value)) > EXCEL_LETTERS:
                     raise error(f"{path}: {name}, row {row}: a cell cannot hold {value!r:.40}...")
                 if value is not None:
-                    _fill(sheet.cell(row, column), value)
+                    _fill(cell := sheet.cell(row, column), value)
+                    if shape and not isinstance(value, str):
+                        cell.number_format = shape
+                    if row > number:
+                        cell.font = Font(bold=True)
         for column, values in enumerate(zip(*lines[:200], strict=True), 1):
-            width = max(len(str(value)) for value in values if value is not None) + 3
+            width = max(map(_width, values)) + 4
             own = sheet.column_dimensions[get_column_letter(column)]
             own.width = min(max(width, 9), WIDEST_COLUMN)
             if values[1:] and all(isinstance(value, str) for value in values):
                 own.number_format = "@"  # so that a new row's 007 stays text
             sheet.cell(1, column).font = Font(bold=True)
         sheet.freeze_panes = "A2"
+        if (last := len(lines) - isinstance(lines[-1], Totals)) > 1 and lines[0][0] != "key":
+            sheet.auto_filter.ref = f"A1:{get_column_letter(len(lines[0]))}{last}"
     with replacing(path) as file:
         book.save(packed := io.BytesIO())
         file.write(packed.getvalue())
+
+
+def _width(cell: Any) -> int:
+    if isinstance(cell, Formatted) and isinstance(cell.value, int | float):
+        return len(f"{cell.value:,.0f}") + len(cell.number_format.replace("#,##0", ""))
+    return 0 if cell is None else len(str(cell))
 
 
 def _escaped(text: str) -> str:
