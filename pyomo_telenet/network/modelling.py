@@ -9,6 +9,7 @@ import pyomo.environ as pyo
 from pyomo_telenet.common.errors import OptionError
 from pyomo_telenet.network.graph.inspection import layout_of
 from pyomo_telenet.network.model.formulation import formulate
+from pyomo_telenet.network.plan.installing import check_year
 
 
 def build_model(
@@ -16,6 +17,8 @@ def build_model(
     commodities: Literal["source", "demand"] = "source",
     whole: bool = True,
     relax: Literal["capacity", "flow"] = "capacity",
+    *,
+    year: int | None = None,
 ) -> pyo.ConcreteModel:
     """Return the model that chooses modules, fibres and cables for a network at least cost.
 
@@ -25,6 +28,7 @@ def build_model(
         whole: keep systems and fibre pairs whole, so that a plan can be built.
         relax: which rows are tagged as coupling. "capacity" is rows (10) to (14). "flow" is (1),
             (5) and (13), for a stronger bound; it implies one commodity for each demand.
+        year: with years, the model has the demand until this one, or the last, all at once.
 
     Returns:
         A ConcreteModel with the variables `flow`, `fibres`, `modules` and `cables`.
@@ -36,7 +40,8 @@ def build_model(
     _check_choice("commodities", commodities, ("source", "demand"))
     _check_choice("whole", whole, (True, False))
     _check_choice("relax", relax, ("capacity", "flow"))
-    model = formulate(layout_of(graph), commodities, whole, relax)
+    check_year(layout := layout_of(graph), year)
+    model = formulate(layout if year is None else layout.up_to(year), commodities, whole, relax)
     model.lagrangian_heuristic, model.lagrangian_bound = plan_search, planner
     return model
 

@@ -15,10 +15,13 @@ from pyomo.common.gc_manager import PauseGC
 from pyomo_telenet.network.graph.layout import Duct, End, Front, Layout, NodeName
 from pyomo_telenet.network.graph.limits import limits_of
 from pyomo_telenet.network.model.commodities import Commodity, commodities_of
+from pyomo_telenet.network.model.hops import hop_rows, steps_of
 from pyomo_telenet.network.model.parts import BuiltParts
-from pyomo_telenet.network.tables.equipment import MULTIMODE, SINGLEMODE
+from pyomo_telenet.network.tables.equipment import KINDS, MULTIMODE, SINGLEMODE
 
-_FIBRE_FAMILIES = {"A": "S2 fibres, kind A", "B": "S3 fibres, kind B", "C": "S4 fibres, kind C"}
+# For each built-in kind: its rows of balance and of terminals, and its family.
+_NUMBERS = dict(zip(KINDS, [(4, 10, 2), (6, 11, 3), (7, 12, 4)], strict=True))
+_OWN = "own"
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,7 @@ def formulate(layout: Layout, commodities: str, whole: bool, relax: str) -> pyo.
         add_prices(model, layout, is_mutable=True)
         model.cost = pyo.Objective(expr=total_cost(model))
         _add_flow_rows(model, inputs)
+        _add_hop_rows(model, inputs, whole)
         _add_fibre_rows(model, layout)
         _add_port_rows(model, layout)
         _add_capacity_rows(model, layout)
@@ -111,6 +115,9 @@ def _add_variables(model: Any, inputs: ModelInputs, key_length: int, whole: bool
     model.fibres = variable(model.fibre_arcs, fibres, whole, "new pairs of a front on a duct")
     model.modules = variable(model.equipment, limits.modules, True, "modules bought at a node")
     model.cables = variable(model.ducts, limits.cables, True, "cables laid in a duct")
+    for front in [front for front in layout.fronts if front.min_pairs]:
+        for end in front.ends:
+            model.modules[end.elo].setlb(front.min_pairs)
 
 
 def _add_flow_rows(model: Any, inputs: ModelInputs) -> None:
@@ -140,28 +147,69 @@ def _add_flow_rows(model: Any, inputs: ModelInputs) -> None:
     model.front_continuity = _rows(continuity, "(3) what enters a front leaves it at the other end")
 
 
+def _add_hop_rows(model: Any, inputs: ModelInputs, whole: bool) -> None:
+    steps = {
+        (*commodity.key, front.name, tail.station, step): (0, commodity.systems)
+        for commodity in inputs.commodities
+        for front, tail, _, step in steps_of(inputs.layout, commodity)
+    }
+    if not steps:
+        return
+    domain = pyo.NonNegativeIntegers if whole else pyo.NonNegativeReals
+    doc = "systems with a limit on hops that leave a station by a front, at a step of their route"
+    model.hop_flow = pyo.Var(list(steps), domain=domain, bounds=steps, doc=doc)
+    families = zip(
+        *(hop_rows(model, inputs.layout, each) for each in inputs.commodities), strict=True
+    )
+    balance, demand, share = (
+        {k: row for own in rows for k, row in own.items()} for rows in families
+    )
+    model.hop_balance = _rows(balance, "a route goes on at the next step, or ends within its limit")
+    model.hop_demand = _rows(demand, "the routes that end at a sink are its demand")
+    model.hop_share = _rows(share, "the flow with a limit on hops is part of the commodity's")
+
+
+def _groups(layout: Layout) -> list[str]:
+    """Of fronts, for the names of their rows. The built-in ones are there even if empty."""
+    return [*KINDS, *[_OWN] * any(front.kind not in KINDS for front in layout.fronts)]
+
+
+def _group_of(front: Front) -> str:
+    return front.kind if front.kind in KINDS else _OWN
+
+
 def _add_fibre_rows(model: Any, layout: Layout) -> None:
-    balance: dict[str, dict[Any, Any]] = {kind: {} for kind in _FIBRE_FAMILIES}
-    terminals: dict[str, dict[Any, Any]] = {kind: {} for kind in _FIBRE_FAMILIES}
+    balance: dict[str, dict[Any, Any]] = {group: {} for group in _groups(layout)}
+    terminals: dict[str, dict[Any, Any]] = {group: {} for group in _groups(layout)}
+    apart = {}
     for front in layout.fronts:
         net_out: dict[str, Any] = defaultdict(int)
         for duct in layout.ducts[front.fibre]:
             for tail, head in duct.directions:
                 net_out[tail] += model.fibres[front.name, tail, head]
                 net_out[head] -= model.fibres[front.name, tail, head]
+        for duct in layout.ducts[front.fibre] if front.is_protected else ():
+            if frozenset(duct.stations) not in layout.bridges:
+                used = sum(model.fibres[front.name, *arc] for arc in duct.directions)
+                apart[front.name, *duct.stations] = (
+                    2 * used - net_out.get(front.stations[0], 0) <= 0
+                )
         for end, sign in zip(front.ends, (1, -1), strict=True):
-            row = model.modules[end.elo] - sign * net_out.pop(end.station, 0) == 0
-            terminals[front.kind][front.name, end.station] = row
+            row = front.paths * model.modules[end.elo] - sign * net_out.pop(end.station, 0) == 0
+            terminals[_group_of(front)][front.name, end.station] = row
         for station, pairs in net_out.items():
-            balance[front.kind][front.name, station] = pairs == 0
+            balance[_group_of(front)][front.name, station] = pairs == 0
 
     passing, ending = "fibres of kind {} pass through a DIO", "ELOs are the new pairs, kind {}"
-    model.fibre_balance_a = _rows(balance["A"], "(4) " + passing.format("A"))
-    model.fibre_balance_b = _rows(balance["B"], "(6) " + passing.format("B"))
-    model.fibre_balance_c = _rows(balance["C"], "(7) " + passing.format("C"))
-    model.terminals_a = _rows(terminals["A"], "(10) " + ending.format("A"))
-    model.terminals_b = _rows(terminals["B"], "(11) " + ending.format("B"))
-    model.terminals_c = _rows(terminals["C"], "(12) " + ending.format("C"))
+    families = ("fibre_balance", balance, passing), ("terminals", terminals, ending)
+    for place, (name, by_group, doc) in enumerate(families):
+        for group, rows in by_group.items():
+            number = f"({_NUMBERS[group][place]}) " if group in _NUMBERS else ""
+            model.add_component(f"{name}_{group.lower()}", _rows(rows, number + doc.format(group)))
+    if apart:
+        model.protection = _rows(
+            apart, "a duct that is no bridge has at most half of a front's paths"
+        )
 
 
 def _add_port_rows(model: Any, layout: Layout) -> None:
@@ -215,19 +263,27 @@ def _add_front_blocks(model: Any, inputs: ModelInputs) -> None:
 
     family = _tag(model, model.demand, model.multimode_capacity, model.singlemode_capacity)
     family[model.flow] = family[model.fibres] = family[model.modules] = "fronts"
+    if hasattr(model, "hop_flow"):
+        for rows in model.hop_balance, model.hop_demand:
+            model.coupling.set_value(rows, True, expand=True)
+        family[model.hop_flow] = "fronts"
     family[model.cables] = "cables"
 
 
 def _add_tags(model: Any, layout: Layout) -> None:
-    terminals = model.terminals_a, model.terminals_b, model.terminals_c
+    terminals = [model.component(f"terminals_{group.lower()}") for group in _groups(layout)]
     family = _tag(model, *terminals, model.singlemode_capacity, model.node_capacity)
     family[model.flow], family[model.modules] = "S1 flows", "S5 modules"
     family[model.cables] = "S6 cables"
-    for kind, name in _FIBRE_FAMILIES.items():  # listed even where no front is of that kind
-        family[model.component(f"fibre_balance_{kind.lower()}")] = name
-    kinds = {front.name: front.kind for front in layout.fronts}
+    if hasattr(model, "hop_flow"):
+        family[model.hop_flow] = family[model.flow]
+    names = {kind: f"S{own[2]} fibres, kind {kind}" for kind, own in _NUMBERS.items()}
+    names[_OWN] = "fibres, own kinds"
+    for group in _groups(layout):
+        family[model.component(f"fibre_balance_{group.lower()}")] = names[group]
+    groups = {front.name: _group_of(front) for front in layout.fronts}
     for (front, _, _), pairs in model.fibres.items():
-        family[pairs] = _FIBRE_FAMILIES[kinds[front]]
+        family[pairs] = names[groups[front]]
 
 
 def _tag(model: Any, *coupling: Any) -> Any:

@@ -1,6 +1,6 @@
 """What a model was built of, so that later changes to it can be told."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Self
 
 from pyomo.environ import Constraint
@@ -21,6 +21,7 @@ class BuiltParts:
     variables: dict[str, list[Any]]
     rows: dict[str, RowFamily]
     components: list[Any]  # a member that outlives its component could not be cloned
+    steps: dict[Any, Any] = field(default_factory=dict)  # the variables of `hop_flow`, by index
 
     @classmethod
     def of(cls, model: Any) -> Self:
@@ -32,4 +33,6 @@ class BuiltParts:
             )
             for each in model.component_objects(Constraint)
         }
-        return cls(variables, rows, [model.component(name) for name in [*variables, *rows]])
+        steps = model.component("hop_flow")
+        components = [*map(model.component, [*variables, *rows]), steps]
+        return cls(variables, rows, components, {} if steps is None else dict(steps.items()))

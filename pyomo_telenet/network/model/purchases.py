@@ -24,6 +24,9 @@ class PurchaseModel(pyo.ConcreteModel):
         self.cables = pyo.Var(self.ducts, domain=pyo.NonNegativeIntegers)
         for duct in ducts:
             self.cables[duct.stations].setub(duct.max_cables)
+        for front in layout.fronts:
+            for end in front.ends:
+                self.modules[end.elo].bounds = front.min_pairs, front.max_pairs
         add_prices(self, layout, is_mutable=False)
 
     def __getattr__(self, name: str) -> Any:

@@ -1,4 +1,4 @@
-"""The file format `telenet-plan/1`."""
+"""Read and write a plan's file."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -10,9 +10,10 @@ from pyomo_telenet.common.decoding import FilePath
 from pyomo_telenet.common.errors import PlanError
 from pyomo_telenet.common.files import json_by_rows, read_json, write_whole, writing
 from pyomo_telenet.network.plan.checking import layout_for
-from pyomo_telenet.network.plan.plan_schema import FORMAT, HEAD, TABLES
+from pyomo_telenet.network.plan.plan_schema import FIRST, HEAD, SECOND, TABLES, VERSIONS
 from pyomo_telenet.network.plan.plan_workbook import read_plan_workbook, write_plan_workbook
 from pyomo_telenet.network.plan.records import Cables, Fibres, Modules, Plan, Route
+from pyomo_telenet.network.plan.summary import with_prices
 from pyomo_telenet.network.tables import workbook
 from pyomo_telenet.network.tables.cells import Column, fault_list, parse_row
 
@@ -36,14 +37,14 @@ def read_plan(path: FilePath) -> Plan:
         >>> plan = tn.plan_network(graph, time_limit=10, start=tn.read_plan("plan.json"))
     """
     is_sheets = Path(path).suffix.lower() in workbook.SUFFIXES
-    content = read_plan_workbook(path) if is_sheets else read_json(path, PlanError)
+    content, numbers = read_plan_workbook(path) if is_sheets else (read_json(path, PlanError), {})
     found = content.get("format") if isinstance(content, dict) else None
-    if found != FORMAT:
-        raise PlanError(f"{path}: 'format' must be {FORMAT!r}, not {found!r:.60}.")
+    if found not in (FIRST, SECOND):
+        raise PlanError(f"{path}: 'format' must be {FIRST!r} or {SECOND!r}, not {found!r:.60}.")
     faults: list[str] = []
     head = _fields("", HEAD, _without(content, ["format", *TABLES]), faults)
     tables: dict[str, list[dict[str, Any]]] = {}
-    for name, columns in TABLES.items():
+    for name, columns in VERSIONS[found].items():
         rows = content.get(name)
         if isinstance(rows, list) and all(isinstance(row, dict) for row in rows):
             numbered = enumerate(rows, 1)
@@ -54,6 +55,8 @@ def read_plan(path: FilePath) -> Plan:
             faults.append(f"{name!r} must be a list of objects.")
     if faults:
         raise PlanError(fault_list(path, faults))
+    for name, own in numbers.items():
+        tables[name] = [row | {"_row": n} for row, n in zip(tables[name], own, strict=True)]
     records: dict[str, Any] = {
         name: tuple(_RECORDS[name](**row) for row in rows) for name, rows in tables.items()
     }
@@ -70,13 +73,21 @@ def is_workbook(path: FilePath) -> bool:
     return suffix == ".xlsx"
 
 
-def write_plan(plan: Plan, path: FilePath, network: nx.Graph | None) -> None:
-    content = {"format": FORMAT, **_keys(plan, HEAD), "lower_bound": plan.lower_bound}
+def content_of(plan: Plan) -> dict[str, Any]:
+    """As its JSON file has it."""
+    is_dated = any(row.year is not None for name in TABLES for row in getattr(plan, name))
+    version = SECOND if is_dated or any(row.protection_path for row in plan.fibres) else FIRST
+    content = {"format": version, **_keys(plan, HEAD), "lower_bound": plan.lower_bound}
     for name, columns in TABLES.items():
         content[name] = [_keys(row, columns) for row in getattr(plan, name)]
+    return content
+
+
+def write_plan(plan: Plan, path: FilePath, network: nx.Graph | None) -> None:
+    content = content_of(plan)
     with writing(path, PlanError):
         if is_workbook(path):
-            write_plan_workbook(plan, content, layout_for(plan, network), path)
+            write_plan_workbook(with_prices(plan, layout_for(plan, network)), content, path)
         else:
             write_whole(path, json_by_rows(content))
 

@@ -1,6 +1,6 @@
 """Say why a network has no plan. Each reason is a proof."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,15 +16,19 @@ SETS_AT_ONCE = 512
 
 class Names(NamedTuple):
     stations: list[str]
+    fronts: list[str]
     rows: list[str]  # as the rules have them
 
 
-def unreachable(city: City, names: list[str]) -> str | None:
+def unreachable(city: City, every: Names) -> str | None:
     """By fronts that have spare capacity, or a path of ducts with room for a new pair."""
-    parts = arrays.components(city.fronts, (_capacities(city)[0] > 0) | arrays.can_grow(city))
+    is_usable, names = (_capacities(city)[0] > 0) | arrays.can_grow(city), every.stations
+    parts = arrays.components(city.fronts, is_usable)
     is_cut_off = parts[city.demand_ends[:, 0]] != parts[city.demand_ends[:, 1]]
     if not is_cut_off.any():
-        return None
+        reason = _too_far(city, is_usable, names)
+        return reason and reason + barred_fronts(city, every.fronts, ~is_usable)
+    joins = parts[city.fronts.ends[:, 0]] != parts[city.fronts.ends[:, 1]]
     ends = np.unique(city.demand_ends[is_cut_off])
     main = max(parts[ends], key=lambda part: np.count_nonzero(parts == part))
     lost = [names[station] for station in ends if parts[station] != main]
@@ -32,7 +36,54 @@ def unreachable(city: City, names: list[str]) -> str | None:
         f"{_listed(lost)} cannot be reached from {names[ends[parts[ends] == main][0]]!r}, so "
         f"{city.demand_systems[is_cut_off].sum()} systems have no route. A route needs fronts that "
         "have spare capacity, or ducts with room for new fibre between their ends."
+    ) + barred_fronts(city, every.fronts, joins)
+
+
+def barred_fronts(city: City, names: list[str], chosen: Mask | bool = True) -> str:
+    """Sentences to add, on those that have room for fibre but cannot grow."""
+    unprotected = arrays.can_grow(city._replace(front_paths=np.ones_like(city.front_paths)))
+    causes = {
+        "are protected, and no ducts have room for a second path": unprotected
+        & ~arrays.can_grow(city),
+        "may buy no terminal pair": arrays.pair_limits(city.stages)[1] == 0,
+    }
+    found = ((cause, np.flatnonzero(mask & chosen)) for cause, mask in causes.items())
+    return "".join(
+        f" These fronts {cause}: {_listed([names[f] for f in own])}."
+        for cause, own in found
+        if len(own)
     )
+
+
+def conflict(city: City, names: Names, rules: Sequence[tuple[str, int]]) -> str:
+    """A sentence to add. Each rule is a column, and the number of its demand or front."""
+
+    def named(column: str, number: int) -> str:
+        if column == "max_hops":
+            start, end = (names.stations[station] for station in city.demand_ends[number])
+            return f"the demand from {start!r} to {end!r} has 'max_hops' {city.demand_hops[number]}"
+        need = (
+            "is protected, and needs a second path" if column == "protected" else f"has {column!r}"
+        )
+        return f"the front {names.fronts[number]!r} {need}"
+
+    more = f"; and {len(rules) - NAMED} more" * (len(rules) > NAMED)
+    return f" These rules are the cause: {'; '.join(named(*rule) for rule in rules[:NAMED])}{more}."
+
+
+def _too_far(city: City, is_usable: Mask, names: list[str]) -> str | None:
+    if not (limits := city.demand_hops).any():
+        return None
+    fewest = arrays.hop_counts(city.fronts.ends[is_usable], len(names))[tuple(city.demand_ends.T)]
+    if not len(found := np.flatnonzero((limits > 0) & (fewest > limits))):
+        return None
+    causes = [
+        f"the demand from {names[start]!r} to {names[end]!r} needs {fewest[demand]} hops, and its "
+        f"'max_hops' is {limits[demand]}"
+        for demand, (start, end) in zip(found[:NAMED], city.demand_ends[found], strict=False)
+    ]
+    more = f"; and so for {len(found) - NAMED} more" * (len(found) > NAMED)
+    return f"{'; '.join(causes)}{more}. Allow more hops, or add fronts."
 
 
 def narrow_cut(city: City, names: list[str]) -> str | None:
@@ -84,7 +135,7 @@ def no_single_cut(city: City) -> str:
 
 
 def _capacities(city: City) -> tuple[Vector, Vector]:
-    """Of each front without a new pair, and the most that each new pair adds."""
+    """Of each front without a new pair, and the most that each new fibre pair adds."""
     stages = city.stages
     counts = np.zeros(stages.shape)  # of the modules that have ports without a new ELO
     for place in range(stages.shape[2] - 1, 0, -1):
@@ -92,7 +143,7 @@ def _capacities(city: City) -> tuple[Vector, Vector]:
         counts[:, :, place - 1] = ports * counts[:, :, place] + free
     held = stages["spare"] + np.minimum(counts, stages["most"]) * stages["modularity"]
     capacities = np.where(stages["modularity"] > 0, held, np.inf).min(axis=(1, 2))
-    per_pair = stages["modularity"].max(axis=(1, 2))
+    per_pair = stages["modularity"].max(axis=(1, 2)) / city.front_paths
     return capacities, (per_pair * arrays.can_grow(city)).astype(float)
 
 

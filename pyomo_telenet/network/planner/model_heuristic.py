@@ -62,7 +62,7 @@ def search_model(call: HeuristicCall, precedes_planner: bool) -> None:
         task = task_of(network.layout, network.rules)
     except InfeasibleError:
         return
-    if unreachable(city := task.city, built.stations):
+    if unreachable(city := task.city, task.names):
         return
     bounds = _Recorder(city.unit)
     bounds.is_plan = lambda routing: task.fault_in(routing) is None

@@ -16,6 +16,7 @@ from pyomo_telenet.decomposition.state.progress import Progress
 from pyomo_telenet.network.graph.inspection import layout_of
 from pyomo_telenet.network.plan.checking import all_faults
 from pyomo_telenet.network.plan.records import Plan
+from pyomo_telenet.network.plan.resilience import bridge_warnings
 from pyomo_telenet.network.planner.city.routing import Routing, plan_of, routing_of
 from pyomo_telenet.network.planner.edits.given_rows import RowWriter, given_rules
 from pyomo_telenet.network.planner.preparing import COMPILING, is_compiled, prepare
@@ -230,6 +231,8 @@ def _checked_plan(task: Task, bounds: PlannerBounds, reason: StopReason) -> Plan
     faults = all_faults(layout, replace(plan, lower_bound=bound))
     if faults := faults or list(filter(None, [task.rules and task.fault_in(routing)])):
         raise PlanError(fault_list("The planner has a fault: its plan fails the check", faults))
+    for warning in bridge_warnings(plan):
+        logger.warning("%s", warning)
     is_optimal = math.isclose(bound, plan.cost, rel_tol=1e-9) or bound > plan.cost
     bound = plan.cost if is_optimal else bound
     return replace(plan, lower_bound=bound, stop_reason=reason, history=tuple(bounds.history))

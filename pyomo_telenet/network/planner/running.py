@@ -33,6 +33,11 @@ class Task(NamedTuple):
     rules: Rules | None
     city: City
 
+    @property
+    def names(self) -> Names:
+        fronts = [front.name for front in self.layout.fronts]
+        return Names(self.layout.stations, fronts, [] if self.rules is None else self.rules.names)
+
     def fault_in(self, routing: Routing) -> str | None:
         """Why its plan cannot be built, or which rule that breaks."""
         layout, rules, plan = self.layout, self.rules, plan_of(self.layout, routing)
@@ -76,8 +81,7 @@ def work_on(
     """
     layout, clock = task.layout, budget.clock
     bounds.is_plan = lambda routing: task.fault_in(routing) is None
-    names = Names(layout.stations, [] if task.rules is None else task.rules.names)
-    run, is_unwanted = PlannerRun(task.city, names, bounds, seed), False
+    run, is_unwanted = PlannerRun(task.city, task.names, bounds, seed), False
     with compiler() as helpers, ThreadPoolExecutor(1, thread_name_prefix="telenet") as pool:
 
         def compile_meanwhile(progress: Progress) -> object:

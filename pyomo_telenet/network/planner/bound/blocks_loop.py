@@ -1,69 +1,20 @@
 """The parts of the dual function that its exact and its smoothed form share."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pyomo_telenet.common.arrays import Indices, Vector
-from pyomo_telenet.common.compiling import inlined, inner, signed
+from pyomo_telenet.common.compiling import inlined, inner
 from pyomo_telenet.network.planner.bound.levels_loop import CLASSES
-from pyomo_telenet.network.planner.bound.relaxed import FlowDuals, FlowProblem
-from pyomo_telenet.network.planner.city import paths_loop
-from pyomo_telenet.network.planner.city.arrays import City, node_count
-from pyomo_telenet.network.planner.city.paths_loop import Dijkstra
-
-FIRST, LATER = 0, 1  # a front's first new fibre pair, and the others
-
-
-class FibrePaths(NamedTuple):
-    """The cheapest path of ducts for a front's first pair, and for its later ones."""
-
-    price: Vector
-    length: Indices
-    ducts: NDArray[np.int32]
-    dijkstra: Dijkstra
-
-
-def fibre_paths_for(city: City) -> FibrePaths:
-    shape = len(city.stages), 2
-    ducts = np.zeros((*shape, node_count(city.fronts)), np.int32)
-    dijkstra = paths_loop.dijkstra_for(city.ducts)
-    return FibrePaths(np.zeros(shape), np.zeros(shape, np.intp), ducts, dijkstra)
-
-
-@inner
-def price_pair(city: City, point: FlowDuals, fibres: FibrePaths, front: int, which: int) -> None:
-    """A front that no path serves has no level with a pair, so its price does not matter."""
-    links, dijkstra = city.ducts, fibres.dijkstra
-    source, sink = city.front_dios[front, 0], city.front_dios[front, 1]
-    paths_loop.start_at(dijkstra, source)
-    while paths_loop.nearest_distance(dijkstra) < paths_loop.distance_to(dijkstra, sink):
-        node = paths_loop.settle(dijkstra)
-        if node < 0:
-            continue
-        here = dijkstra.labels[node].distance + city.fibre_weight
-        for arc in range(links.first[node], links.first[node + 1]):
-            duct, head = links.edge[arc], links.head[arc]
-            distance = here + point.duct[duct] + (which == FIRST) * point.first_pair[front, duct]
-            if len(city.fibre_tolls):
-                distance += city.fibre_tolls[front, duct]
-            has_room = city.duct_data[duct].spare + city.duct_data[duct].max_cables > 0
-            if distance < paths_loop.distance_to(dijkstra, head) and has_room:
-                paths_loop.reach(dijkstra, head, distance, duct, node)
-    length, node = 0, sink if paths_loop.distance_to(dijkstra, sink) < math.inf else source
-    fibres.price[front, which] = paths_loop.distance_to(dijkstra, node)
-    while node != source:
-        fibres.ducts[front, which, length] = dijkstra.labels[node].edge
-        length, node = length + 1, signed(dijkstra.labels[node].previous)
-    fibres.length[front, which] = length
+from pyomo_telenet.network.planner.bound.relaxed import AGAINST, ALONG, FlowDuals, FlowProblem
+from pyomo_telenet.network.planner.city.arrays import City
 
 
 @inlined
-def fibre_cost(fibres: FibrePaths, front: int, pairs: float) -> float:
-    later = max(0.0, pairs - 1) * fibres.price[front, LATER]
-    return fibres.price[front, FIRST] + later if pairs else 0.0
+def may_cross(ways: int, gain: float) -> bool:
+    """Whether a commodity's limit on hops lets it cross a front the way in which it gains."""
+    return bool(ways & ALONG) if gain > 0 else bool(ways & AGAINST)
 
 
 @inner

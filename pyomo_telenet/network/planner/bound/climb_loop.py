@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from pyomo_telenet.common.compiling import inlined, inner, lean, signed, vectorised
 from pyomo_telenet.common.references import by_reference
 from pyomo_telenet.network.planner.bound import blocks_loop
-from pyomo_telenet.network.planner.bound.blocks_loop import FIRST, LATER
+from pyomo_telenet.network.planner.bound.fibres_loop import FIRST, LATER, price_pair
 from pyomo_telenet.network.planner.bound.levels_loop import CLASSES
 from pyomo_telenet.network.planner.bound.options_loop import weigh_options
 from pyomo_telenet.network.planner.bound.relaxed import FlowProblem
@@ -50,12 +50,14 @@ def _solve_front(
     is_due = (smooth.steps[0] + front) % IDLE_STEPS == 0
     for which in range(2):
         if is_due or 1 - shares[0] - which * shares[1] > IDLE_SHARE:
-            blocks_loop.price_pair(problem.city, smooth.point, fibres, front, which)
+            price_pair(problem.city, smooth.point, fibres, front, which)
     pairs = weigh_options(problem, smooth, params, front)
     opened = 1 - shares[0]
     for place in range(fibres.length[front, FIRST] if opened > IDLE_SHARE else 0):
         duct = fibres.ducts[front, FIRST, place]
         _use_duct(problem, smooth, front, duct, opened)
+        if place >= fibres.places[front, FIRST]:
+            continue
         smooth.momentum.first_pair[front, duct] += PRICE_WEIGHT * opened
         if not smooth.is_member[front, duct]:
             smooth.is_member[front, duct] = True

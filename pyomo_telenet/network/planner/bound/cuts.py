@@ -55,7 +55,8 @@ class _Finder:
         self._is_allowed = np.vstack([np.diff(first) > 0, may_lay])
         cables = np.where(numbers < CLASSES - 1, numbers, data["max_cables"][:, None])
         added = np.minimum(np.minimum(cables, MAX_PAIRS) * data["cable_pairs"][:, None], MAX_PAIRS)
-        self._pairs = np.vstack([(city.front_dios[:, :1] >= self._stations) * numbers, -added])
+        paths = (city.front_dios[:, 0] >= self._stations) * city.front_paths
+        self._pairs = np.vstack([paths[:, None] * numbers, -added])
         self._is_singlemode = city.ducts.ends[:, 0] >= self._stations
         shares = shares * (shares > SEEN) * self._is_allowed
         self._shares = shares / np.maximum(shares.sum(axis=1, keepdims=True), SEEN)

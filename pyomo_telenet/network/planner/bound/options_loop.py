@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyomo_telenet.common.compiling import inlined, inner, signed, vectorised
-from pyomo_telenet.network.planner.bound.blocks_loop import LATER, fibre_cost
+from pyomo_telenet.network.planner.bound.blocks_loop import may_cross
+from pyomo_telenet.network.planner.bound.fibres_loop import LATER, fibre_cost
 from pyomo_telenet.network.planner.bound.levels_loop import CLASSES
-from pyomo_telenet.network.planner.bound.relaxed import FlowProblem
+from pyomo_telenet.network.planner.bound.relaxed import FlowProblem, Ways
 from pyomo_telenet.network.planner.bound.smooth import SmoothedDual, StepParams
 
 ByCommodity = NDArray[np.float32]
@@ -56,7 +57,7 @@ def weigh_options(
         if option.rate >= 0:
             rate, carrying = rate + share * option.rate, carrying + share
             if contender.at_start + contender.at_end > MIN_WEIGHT:
-                _add_flows(problem, smooth, params, contender, option.rate)
+                _add_flows(problem, smooth, params, front, contender, option.rate)
     for place, amount in enumerate((rate, carrying, pairs)):
         smooth.means[front, place] += params.averaging * (amount - smooth.means[front, place])
     return pairs
@@ -135,7 +136,9 @@ def _refresh(
     pair_price, rate = smooth.fibres.price[front, LATER], option.rate + 0.0
     vertex = min(max(signed(option.vertex), first), last)
     for attempt in range(NEWTON_STEPS):
-        gained, load, density = _scan(tail, head, smooth.sizes, rate, params.width)
+        gained, load, density = _scan(
+            tail, head, problem.ways[front], smooth.sizes, rate, params.width
+        )
         low, high = _rates_of(table, hull, vertex, first, last, pair_price)
         if load > table[hull[vertex]].capacity and rate >= high * (1 - 1e-6) and vertex < last:
             vertex += 1
@@ -198,7 +201,12 @@ def _add_modules(
 
 @inlined
 def _add_flows(
-    problem: FlowProblem, smooth: SmoothedDual, params: StepParams, contender: Any, rate: float
+    problem: FlowProblem,
+    smooth: SmoothedDual,
+    params: StepParams,
+    front: int,
+    contender: Any,
+    rate: float,
 ) -> None:
     """Each case gets the flows that would hold if it were certain, so unlikely ones learn too."""
     tail, head = problem.cases.slot_case[contender.start], problem.cases.slot_case[contender.end]
@@ -207,20 +215,31 @@ def _add_flows(
     arriving = contender.at_end / smooth.slots[contender.end].total / params.width
     ends = potential[tail], potential[head], gradient[tail], gradient[head]
     _scatter(
-        ends, np.float32(rate), np.float32(params.width), np.float32(leaving), np.float32(arriving)
+        ends,
+        problem.ways[front],
+        np.float32(rate),
+        np.float32(params.width),
+        np.float32(leaving),
+        np.float32(arriving),
     )
 
 
 @vectorised
+def _gain(tail: ByCommodity, head: ByCommodity, ways: Ways, commodity: int) -> Any:
+    gain = head[commodity] - tail[commodity]
+    return np.float32(0) if len(ways) and not may_cross(ways[commodity], gain) else gain
+
+
+@vectorised
 def _scan(
-    tail: ByCommodity, head: ByCommodity, sizes: ByCommodity, rate: float, width: float
+    tail: ByCommodity, head: ByCommodity, ways: Ways, sizes: ByCommodity, rate: float, width: float
 ) -> tuple[float, float, float]:
     """The gain above the rate, the load, and about how fast the load falls as the rate rises."""
     zero, half, start, span = np.float32(0), np.float32(0.5), np.float32(rate), np.float32(width)
     start = max(zero, start - half * span)
     gained = load = density = zero
     for commodity in range(np.uint64(len(tail))):
-        above = max(abs(head[commodity] - tail[commodity]) - start, zero)
+        above = max(abs(_gain(tail, head, ways, commodity)) - start, zero)
         part = min(above, span)
         carried = sizes[commodity] * part
         gained += carried * (above - half * part)
@@ -232,6 +251,7 @@ def _scan(
 @vectorised
 def _scatter(
     ends: tuple[ByCommodity, ByCommodity, ByCommodity, ByCommodity],
+    ways: Ways,
     rate: Any,
     span: Any,
     leaving: Any,
@@ -241,7 +261,7 @@ def _scatter(
     zero = np.float32(0)
     start = max(zero, rate - np.float32(0.5) * span)
     for commodity in range(np.uint64(len(tail))):
-        gain = head[commodity] - tail[commodity]
+        gain = _gain(tail, head, ways, commodity)
         flow = np.copysign(min(max(abs(gain) - start, zero), span), gain)
         tail_gradient[commodity] += leaving * flow
         head_gradient[commodity] -= arriving * flow

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pyomo_telenet.common.arrays import Vector
-from pyomo_telenet.network.planner.bound.blocks_loop import fibre_paths_for
+from pyomo_telenet.network.planner.bound.fibres_loop import fibre_paths_for
 from pyomo_telenet.network.planner.bound.levels_loop import CLASSES
 from pyomo_telenet.network.planner.bound.oracle_loop import OracleWork, evaluate
 from pyomo_telenet.network.planner.bound.relaxed import FlowDuals, FlowProblem, shapes

@@ -12,9 +12,16 @@ from pyomo_telenet.common.arrays import Indices, Vector
 from pyomo_telenet.common.compiling import inlined, inner, lean
 from pyomo_telenet.common.references import by_reference
 from pyomo_telenet.network.planner.bound import blocks_loop
-from pyomo_telenet.network.planner.bound.blocks_loop import FIRST, LATER, FibrePaths
+from pyomo_telenet.network.planner.bound.blocks_loop import may_cross
+from pyomo_telenet.network.planner.bound.fibres_loop import (
+    FIRST,
+    LATER,
+    FibrePaths,
+    fibre_cost,
+    price_pair,
+)
 from pyomo_telenet.network.planner.bound.levels_loop import CLASSES
-from pyomo_telenet.network.planner.bound.relaxed import FlowDuals, FlowProblem
+from pyomo_telenet.network.planner.bound.relaxed import FlowDuals, FlowProblem, Ways
 from pyomo_telenet.network.planner.city import paths_loop
 from pyomo_telenet.network.planner.city.paths_loop import Dijkstra
 
@@ -84,7 +91,7 @@ def _front(
     """The best pair of cases at its ends, level, and demands to fill that level."""
     first = problem.cases.slot_first
     for which in range(2):
-        blocks_loop.price_pair(problem.city, point, work.fibres, front, which)
+        price_pair(problem.city, point, work.fibres, front, which)
     for number in range(CLASSES):
         work.values[front, number] = math.inf
     least, best_start, best_end = math.inf, first[2 * front], first[2 * front + 1]
@@ -111,7 +118,8 @@ def _front(
         subgradient.potential[tail, commodity] += systems
     for place in range(work.fibres.length[front, FIRST] if level.pairs else 0):
         subgradient.duct[work.fibres.ducts[front, FIRST, place]] += 1
-        subgradient.first_pair[front, work.fibres.ducts[front, FIRST, place]] += 1
+        if place < work.fibres.places[front, FIRST]:
+            subgradient.first_pair[front, work.fibres.ducts[front, FIRST, place]] += 1
     for place in range(work.fibres.length[front, LATER] if level.pairs else 0):
         subgradient.duct[work.fibres.ducts[front, LATER, place]] += level.pairs - 1
     return least
@@ -140,7 +148,7 @@ def _best_level(
         constant = work.prices[front, number] - messages
         for place in range(first[number], first[number + 1]):
             level = table[place]
-            fixed = constant + blocks_loop.fibre_cost(work.fibres, front, float(level.pairs))
+            fixed = constant + fibre_cost(work.fibres, front, float(level.pairs))
             if gain <= system_cost:  # then no later level is below this floor
                 beyond = (system_cost - gain) * (level.capacity - load)
                 floor = fixed + level.least_later + system_cost * load + beyond - gained
@@ -150,7 +158,9 @@ def _best_level(
             while load + size < level.capacity:
                 load, gained = load + size, gained + (gain * size if count else 0.0)
                 while paths_loop.nearest_distance(work.queue) == math.inf and band > 0:
-                    band = _enqueue(work.queue, tail, head, band, BAND * system_cost)
+                    band = _enqueue(
+                        work.queue, tail, head, problem.ways[front], band, BAND * system_cost
+                    )
                 gain, size = 0.0, math.inf
                 if paths_loop.nearest_distance(work.queue) < math.inf:
                     gain = -paths_loop.nearest_distance(work.queue)
@@ -164,12 +174,16 @@ def _best_level(
 
 
 @inlined
-def _enqueue(queue: Dijkstra, tail: Vector, head: Vector, top: float, parting: float) -> float:
+def _enqueue(
+    queue: Dijkstra, tail: Vector, head: Vector, ways: Ways, top: float, parting: float
+) -> float:
     """Queue the next band of gains, and return its lower end."""
     bottom = parting if top == math.inf else 0.0
     for commodity in range(len(tail)):
         gain = abs(head[commodity] - tail[commodity])
-        if bottom < gain <= top:
+        if bottom < gain <= top and (
+            not len(ways) or may_cross(ways[commodity], head[commodity] - tail[commodity])
+        ):
             paths_loop.push(queue, commodity, -gain)
     return bottom
 

@@ -8,10 +8,14 @@ from numpy.typing import NDArray
 from pyomo_telenet.common.arrays import Indices, Vector
 from pyomo_telenet.network.planner.bound.cases import StationCases, undivided
 from pyomo_telenet.network.planner.bound.levels_loop import CLASSES, Levels, levels_of
-from pyomo_telenet.network.planner.city.arrays import City, Records, node_count
+from pyomo_telenet.network.planner.city.arrays import City, Records, hop_counts, node_count
 
 # With more potentials than this, the demands of a source share theirs, for a weaker bound.
 MAX_POTENTIALS = 25_000_000
+PADDING = 64  # commodities that one turn of a vectorised loop may take
+ALONG, AGAINST = 1, 2  # the bits of `ways`
+
+Ways = NDArray[np.uint8]
 
 # Where a commodity enters or leaves the network. `systems` is negative at its source.
 TERMINAL = np.dtype([("station", "i8"), ("commodity", "i8"), ("systems", "f8")])
@@ -38,6 +42,7 @@ class FlowProblem(NamedTuple):
     sizes: Vector  # of the commodities: no front carries more of one
     cases: StationCases
     cuts: PackedCuts
+    ways: Ways  # by front and commodity: how a route within its hops may cross. Or empty, by front.
 
 
 class FlowDuals(NamedTuple):
@@ -59,7 +64,25 @@ def flow_problem_of(city: City) -> FlowProblem:
     terminals["station"], terminals["commodity"] = np.append(sources, sinks), np.tile(commodity, 2)
     terminals["systems"] = np.append(-city.demand_systems, city.demand_systems)
     sizes = np.bincount(commodity, city.demand_systems).astype(float)
-    return FlowProblem(city, levels_of(city), terminals, sizes, undivided(city), packed([]))
+    levels = levels_of(city)
+    is_limited = city.demand_hops.any() and len(sizes) == len(sources)
+    ways = _ways(city, levels) if is_limited else np.zeros((len(city.stages), 0), np.uint8)
+    return FlowProblem(city, levels, terminals, sizes, undivided(city), packed([]), ways)
+
+
+def _ways(city: City, levels: Levels) -> Ways:
+    """A route without loops is no shorter than the fewest hops to the front, and on from it."""
+    ends, count, (sources, sinks) = city.fronts.ends, len(city.demand_ends), city.demand_ends.T
+    apart = hop_counts(ends[levels.table["capacity"].any(axis=1)], node_count(city.fronts))
+    limits = np.where(city.demand_hops, city.demand_hops, 2 * len(apart) + 1)
+    before, after = (
+        (apart[:, sources] + 1 - limits).astype(np.int16),
+        apart[:, sinks].astype(np.int16),
+    )
+    ways = np.zeros((len(ends), count + -count % PADDING), np.uint8)
+    for bit, (tails, heads) in (ALONG, ends.T), (AGAINST, ends.T[::-1]):
+        ways[:, :count] |= np.uint8(bit) * (before[tails] + after[heads] <= 0)
+    return ways
 
 
 class BorderCut(NamedTuple):

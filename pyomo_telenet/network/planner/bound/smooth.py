@@ -6,12 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyomo_telenet.common.arrays import Indices, Mask, Vector
-from pyomo_telenet.network.planner.bound.blocks_loop import FibrePaths, fibre_paths_for
+from pyomo_telenet.network.planner.bound.fibres_loop import FibrePaths, fibre_paths_for
 from pyomo_telenet.network.planner.bound.levels_loop import CLASSES
-from pyomo_telenet.network.planner.bound.relaxed import FlowDuals, FlowProblem, shapes
+from pyomo_telenet.network.planner.bound.relaxed import PADDING, FlowDuals, FlowProblem, shapes
 from pyomo_telenet.network.planner.city.arrays import Records, distances, node_count
-
-PADDING = 64  # commodities that one turn of a vectorised loop may take
 
 # An option of a front: a pair of cases and a class. `rate` is the multiplier of its capacity, and
 # `vertex` the place on the class's hull that is best at that rate. `value` leaves out the fibres

@@ -1,7 +1,9 @@
 """A network as arrays, with stations, fronts, ducts and demands numbered as in its layout."""
 
+from itertools import compress
 from typing import NamedTuple
 
+import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse.csgraph import connected_components, csgraph_from_dense, dijkstra
@@ -69,6 +71,13 @@ class City(NamedTuple):
     unit: float
     rows: SideRows
     fibre_tolls: Vector  # by front and duct, beside `fibre_weight`; or empty
+    front_paths: Indices  # the fibre pairs that a pair of terminals takes: 2 if it is protected
+    is_bridge: Mask  # by duct
+    demand_hops: Indices  # the most; 0 for no limit
+    hops_apart: Indices  # between stations; empty if no demand has a limit
+    # A period is a year, or all of them if there is no discount.
+    due: Indices  # the new systems, by demand and period
+    weights: Vector  # by period: of all that is spent until then, in the cost. They add up to 1.
 
 
 def all_ducts(layout: Layout) -> list[Duct]:
@@ -86,10 +95,11 @@ def city_of(layout: Layout) -> City:
     for i, front in enumerate(layout.fronts):
         for side, end in enumerate(front.ends):
             chain = [(s.modularity, s.spare, s.cost, 0, NO_LIMIT) for s in end.stages]
-            stages[i, side, : len(chain)] = chain
-    most = limits_of(layout).cables
+            most = NO_LIMIT if front.max_pairs is None else front.max_pairs
+            stages[i, side, : len(chain)] = [*chain[:-1], (*chain[-1][:3], front.min_pairs, most)]
+    cables = limits_of(layout).cables
     duct_rows = [
-        (d.spare, d.cable_pairs or 1, d.cable_cost, 0, (fibre == SINGLEMODE) and most[d.stations])
+        (d.spare, d.cable_pairs or 1, d.cable_cost, 0, (fibre == SINGLEMODE) and cables[d.stations])
         for fibre in FIBRES
         for d in layout.ducts[fibre]
     ]
@@ -98,8 +108,12 @@ def city_of(layout: Layout) -> City:
     stages["cost"] /= unit
     duct_data["cable_cost"] /= unit
     duct_ends = [dios(duct.stations, fibre) for fibre in FIBRES for duct in layout.ducts[fibre]]
+    fronts = _links([[number[s] for s in front.stations] for front in layout.fronts], count)
+    hops = np.array([layout.max_hops.get(pair, 0) for pair in layout.demands], dtype=np.intp)
+    hops[hops >= count - 1] = 0  # no route without loops has more
+    due, weights = _periods(layout)
     return City(
-        fronts=_links([[number[s] for s in front.stations] for front in layout.fronts], count),
+        fronts=fronts,
         ducts=_links(duct_ends, 2 * count),
         front_dios=_pairs([dios(front.stations, front.fibre) for front in layout.fronts]),
         stages=stages,
@@ -110,6 +124,35 @@ def city_of(layout: Layout) -> City:
         unit=unit,
         rows=NO_ROWS,
         fibre_tolls=np.zeros((0, 0)),
+        front_paths=np.array([front.paths for front in layout.fronts], dtype=np.intp),
+        is_bridge=np.array(
+            [frozenset(d.stations) in layout.bridges for d in all_ducts(layout)], bool
+        ),
+        demand_hops=hops,
+        hops_apart=hop_counts(fronts.ends, count) if hops.any() else np.zeros((0, 0), np.intp),
+        due=due,
+        weights=weights,
+    )
+
+
+def has_periods(layout: Layout) -> bool:
+    return len(layout.years) > 1 and layout.discount_rate > 0
+
+
+def until(city: City, period: int) -> City:
+    """With the demand until an earlier period, all at once, and nothing that it must buy."""
+    systems = city.due[:, : period + 1].sum(axis=1)
+    stages, duct_data, kept = city.stages.copy(), city.duct_data.copy(), systems > 0
+    stages["least"] = duct_data["min_cables"] = 0
+    return city._replace(
+        stages=stages,
+        duct_data=duct_data,
+        demand_ends=city.demand_ends[kept],
+        demand_systems=systems[kept],
+        demand_hops=city.demand_hops[kept],
+        rows=NO_ROWS,
+        due=systems[kept].reshape(-1, 1),
+        weights=np.ones(1),
     )
 
 
@@ -149,10 +192,17 @@ def pair_limits(stages: Records) -> tuple[Indices, Indices]:
 
 
 def can_grow(city: City) -> Mask:
-    """The fronts that may buy an ELO, and for which some path of ducts has room for its pair."""
-    parts = components(city.ducts, max_pairs(city.duct_data) > 0)
-    has_path = parts[city.front_dios[:, 0]] == parts[city.front_dios[:, 1]]
-    return has_path & (pair_limits(city.stages)[1] > 0)
+    """The fronts that may buy an ELO, and for whose one or two paths the ducts have room."""
+    room, (start, end) = max_pairs(city.duct_data), city.front_dios.T
+    parts = components(city.ducts, room > 0)
+    has_paths = parts[start] == parts[end]
+    if (is_protected := city.front_paths > 1).any():
+        ends = city.ducts.ends.tolist()
+        narrow = {*map(frozenset, nx.bridges(nx.Graph(compress(ends, room > 0))))}
+        is_narrow = np.array([frozenset(each) in narrow for each in ends], bool)
+        parts = components(city.ducts, np.where(is_narrow, city.is_bridge & (room > 1), room > 0))
+        has_paths[is_protected] = (parts[start] == parts[end])[is_protected]
+    return has_paths & (pair_limits(city.stages)[1] > 0)
 
 
 def station_matrix(ends: Indices, stations: int, amounts: NDArray[np.number]) -> Vector:
@@ -171,6 +221,19 @@ def distances(ends: Indices, nodes: int, lengths: Vector) -> Vector:
     """Between all pairs of nodes. Those that no path joins are further apart than any others."""
     table = dijkstra(_graph(ends, nodes, lengths), directed=False)
     return np.minimum(table, 1 + table[np.isfinite(table)].max(initial=0))
+
+
+def hop_counts(ends: Indices, nodes: int) -> Indices:
+    """Between all pairs of nodes. Those that no path joins are as many apart as there are nodes."""
+    table = dijkstra(_graph(ends, nodes, np.ones(len(ends))), directed=False)
+    return np.minimum(table, nodes).astype(np.intp)
+
+
+def _periods(layout: Layout) -> tuple[Indices, Vector]:
+    periods = list(layout.years.values()) if has_periods(layout) else [layout.demands]
+    due = np.array([[own.get(pair, 0) for own in periods] for pair in layout.demands], np.intp)
+    discounts = list(map(layout.discount, layout.years)) if has_periods(layout) else [1.0]
+    return due.reshape(-1, len(periods)), -np.diff([*discounts, 0.0])
 
 
 def _graph(ends: Indices, nodes: int, lengths: Vector) -> object:

@@ -40,6 +40,7 @@ def ruled_city(layout: Layout, rules: Rules | None) -> City:
     """Raise InfeasibleError if the bounds cannot hold, or a row cannot within them."""
     city = arrays.city_of(layout)
     if rules is None:
+        _check_forced_pairs(layout, city)
         return city
     _limit_modules(city.stages, rules)
     _limit_cables(city, rules)
@@ -47,6 +48,7 @@ def ruled_city(layout: Layout, rules: Rules | None) -> City:
     most, (first, second) = rules.most.copy(), _elo_columns(city)
     most[first] = most[second] = np.minimum(most[first], most[second])
     _check_bounds(layout, city, least > most)
+    _check_forced_pairs(layout, city)
 
     # Both ends buy the same ELOs, and a purchase that is settled is a constant.
     matrix = rules.matrix.tocoo()
@@ -135,7 +137,7 @@ def _limit_cables(city: City, rules: Rules) -> None:
     """`max_cables` stays as small as it can: it is enough for every plan that wastes nothing."""
     data, first = city.duct_data, rules.columns.first_cable
     data["min_cables"] = np.minimum(rules.least[first:], NO_LIMIT)
-    forced = arrays.pair_limits(city.stages)[0].sum()
+    forced = arrays.pair_limits(city.stages)[0] @ city.front_paths
     enough = np.maximum(data["max_cables"] - (-forced // data["cable_pairs"]), data["min_cables"])
     data["max_cables"] = np.minimum(enough, rules.most[first:])
 
@@ -148,9 +150,13 @@ def _check_bounds(layout: Layout, city: City, is_crossed: Mask) -> None:
     for duct in np.flatnonzero(is_crossed[stages.size :]):
         start, end = arrays.all_ducts(layout)[duct].stations
         raise InfeasibleError(f"the bounds on the cables from {start!r} to {end!r} cannot hold.")
-    for front in np.flatnonzero((arrays.pair_limits(stages)[0] > 0) & ~arrays.can_grow(city)):
-        name = layout.fronts[front].name
-        raise InfeasibleError(f"{name!r} must get new ELOs, but no ducts have room for its fibres.")
+
+
+def _check_forced_pairs(layout: Layout, city: City) -> None:
+    for front in np.flatnonzero((arrays.pair_limits(city.stages)[0] > 0) & ~arrays.can_grow(city)):
+        name, is_protected = layout.fronts[front].name, layout.fronts[front].is_protected
+        what = "its fibres" + ": it is protected, so it needs a second path" * is_protected
+        raise InfeasibleError(f"{name!r} must get new ELOs, but no ducts have room for {what}.")
 
 
 def _by_term(of_purchases: Vector, column: Indices, other: float) -> Vector:

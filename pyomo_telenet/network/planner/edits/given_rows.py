@@ -14,7 +14,6 @@ from pyomo_telenet.network.model.purchases import PurchaseModel
 from pyomo_telenet.network.planner.city.rules import Rules
 from pyomo_telenet.network.planner.edits.tightening import rules_of
 from pyomo_telenet.network.planner.edits.variables import network_variables
-from pyomo_telenet.network.tables.equipment import SINGLEMODE
 from pyomo_telenet.plugins.matrix_form import read_matrix_form
 
 RowWriter = Callable[[Any], Any]
@@ -24,6 +23,10 @@ _INSTEAD = "For that, solve the model from build_model."
 def given_rules(layout: Layout, write: RowWriter) -> Rules:
     """Raise OptionError unless the function only adds rows on the purchases, or narrows bounds."""
     model = PurchaseModel(layout)
+    built = [each.bounds for each in (*model.modules.values(), *model.cables.values())]
+    least, most = (
+        np.array([(low, np.inf if high is None else high) for low, high in built]).reshape(-1, 2).T
+    )
     _add_returned(model, write(model))
     form = read_matrix_form(model)
     if form.objective is not None:
@@ -36,14 +39,14 @@ def given_rules(layout: Layout, write: RowWriter) -> Rules:
         name = variables.members[int(is_split.argmax())].name
         raise OptionError(f"rows has fixed {name!r} at a value that is not a whole number.")
     is_loose = (variables.lower < 0) | ~variables.is_integer
-    ducts = layout.ducts[SINGLEMODE]
-    cables = np.flatnonzero(variables.is_purchase)[variables.is_purchase.sum() - len(ducts) :]
-    limits = [np.inf if duct.max_cables is None else duct.max_cables for duct in ducts]
-    is_loose[cables] |= (variables.upper[cables] > limits) & (variables.lower[cables] <= limits)
+    lower, upper = variables.lower[: len(built)], variables.upper[: len(built)]
+    is_loose[: len(built)] |= ((upper > most) & (lower <= most)) | (
+        (lower < least) & (upper >= least)
+    )
     if is_loose.any():
         name = variables.members[int(is_loose.argmax())].name
         raise OptionError(f"rows may narrow the range of {name!r}, but not widen it. {_INSTEAD}")
-    variables.upper[cables] = np.minimum(variables.upper[cables], limits)
+    lower[:], upper[:] = np.maximum(lower, least), np.minimum(upper, most)
     variables.enough[:] = np.inf  # rows may force more pairs than the demand needs
     every_row, no_flows = np.arange(len(form.rows)), np.zeros(0, dtype=np.intp)
     return rules_of(form, every_row, variables, ~is_loose, no_flows)[0]

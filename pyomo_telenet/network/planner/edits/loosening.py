@@ -5,7 +5,7 @@ is dropped. The variables of that part are left out. Every point of the model is
 the freed network, so a bound for that holds for the model.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -22,7 +22,7 @@ ROOM_FOR_ALL = 1 << 36  # systems or pairs
 
 _ON_COMMODITIES = "demand", "flow_balance", "front_continuity"
 _ON_STAGES = "elo_ports", "mux_ports", "node_capacity"
-_ON_FIBRES = "fibre_balance_", "terminals_"
+_ON_FIBRES = "fibre_balance_", "terminals_", "protection"
 
 
 class FreedParts:
@@ -40,6 +40,7 @@ class FreedParts:
         self._elos = np.zeros_like(self._stages)
         for number, front in enumerate(layout.fronts):
             self._elos[number, [0, 1], [len(end.stages) - 1 for end in front.ends]] = True
+        self._has_hops = True
         self.notes: list[str] = []
 
     def free_rows(self, family: str, keys: list[Any]) -> None:
@@ -59,6 +60,8 @@ class FreedParts:
             fronts = {front.name: number for number, front in enumerate(layout.fronts)}
             self._fibres[[fronts[key[0]] for key in keys]] = True
             outcome = "takes those fronts' ELOs and fibres as free"
+        elif family.startswith("hop_"):
+            self._has_hops, outcome = False, "leaves out the limits on hops"
         elif family.endswith("mode_capacity"):
             kinds = [f"{fibre}_capacity" for fibre in FIBRES for _ in layout.ducts[fibre]]
             ducts = zip(kinds, (duct.stations for duct in all_ducts(layout)), strict=True)
@@ -95,6 +98,19 @@ class FreedParts:
                 "planner's bound takes what they buy or use as free."
             )
 
+    def free_steps(self, steps: Iterable[Any]) -> None:
+        """The variables of `hop_flow`."""
+        is_whole = self._variables.is_integer.all()
+        for step in steps:
+            lowest = step.value if step.fixed else step.lb
+            if lowest is None or lowest < 0 or (is_whole and not step.is_integer()):
+                self._has_hops = False
+                self.notes.append(
+                    f"{step.name!r} may be negative or fractional, so the planner's bound leaves "
+                    "out the limits on hops."
+                )
+                return
+
     def left_out(self) -> Mask:
         """By variable."""
         ducts, flows = self._columns.ducts, self._flows.repeat(2 * self._columns.fronts)
@@ -123,7 +139,8 @@ class FreedParts:
         )
         dropped = {(each.source, sink) for each in gone for sink in each.sinks}
         demands = {pair: n for pair, n in priced.demands.items() if pair not in dropped}
-        return replace(priced, fronts=fronts, ducts=ducts, demands=demands)
+        hops = priced.max_hops if self._has_hops else {}
+        return replace(priced, fronts=fronts, ducts=ducts, demands=demands, max_hops=hops)
 
     def _closed(self) -> tuple[Mask, Mask]:
         """A front's two ELOs and its fibres are tied together, so they are freed together."""

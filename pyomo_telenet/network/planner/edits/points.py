@@ -1,11 +1,14 @@
 """A routing as a point of the model's matrix form, and the way back."""
 
 from collections import Counter, defaultdict
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from pyomo_telenet.common.arrays import Vector
 from pyomo_telenet.network.graph.flows import paths_in
+from pyomo_telenet.network.plan.records import Plan
 from pyomo_telenet.network.planner.city.routing import Routing, amounts_of, plan_of
 from pyomo_telenet.network.planner.edits.reading import EditedNetwork
 
@@ -17,7 +20,21 @@ def point_of(network: EditedNetwork, routing: Routing, length: int) -> Vector:
     amounts = amounts_of(layout, plan, variables.columns, network.rules.commodity)
     chosen = network.is_own & (variables.place >= 0)
     point[variables.place[chosen]] = amounts[variables.column[chosen]]
+    if network.steps and layout.max_hops:
+        point[list(network.steps.values())] = 0.0
+        for key, systems in _steps(network, plan):
+            if key in network.steps:
+                point[network.steps[key]] += systems
     return point
+
+
+def _steps(network: EditedNetwork, plan: Plan) -> Iterator[tuple[Any, int]]:
+    ends = {front.name: front.stations for front in network.layout.fronts}
+    for route in plan.routes:
+        here, key = route.start, network.keys.get((route.start, route.end))
+        for step, front in enumerate(route.fronts if key else (), 1):
+            yield (*(key or ()), front, here, step), route.systems
+            here = ends[front][ends[front][0] == here]
 
 
 def routing_at(network: EditedNetwork, point: Vector) -> Routing:
@@ -43,5 +60,6 @@ def routing_at(network: EditedNetwork, point: Vector) -> Routing:
         ]
         wanted = {sink: systems[demand] for sink, demand in demands.items()}
         for sink, fronts, carried in paths_in(arcs, source, wanted):
-            routes[demands[sink], fronts] += carried
+            if len(fronts) <= layout.max_hops.get((source, sink), len(fronts)):
+                routes[demands[sink], fronts] += carried
     return Routing(dict(routes), fibres)

@@ -7,7 +7,8 @@ import numpy as np
 
 from pyomo_telenet.common.arrays import Indices, Mask, Vector
 from pyomo_telenet.common.program import box_minimum
-from pyomo_telenet.network.graph.layout import Layout
+from pyomo_telenet.network.graph.layout import Layout, Pair
+from pyomo_telenet.network.model.hops import limited_sinks
 from pyomo_telenet.network.model.parts import BuiltParts
 from pyomo_telenet.network.planner.city.rules import Rules
 from pyomo_telenet.network.planner.edits.loosening import FreedParts
@@ -26,6 +27,8 @@ class EditedNetwork(NamedTuple):
     variables: NetworkVariables
     is_own: Mask  # by variable: whether a plan gives it its value
     notes: list[str]  # on each way in which the planner's problem is not the model's
+    steps: dict[Any, int]  # the places of `hop_flow` in the matrix form, by index
+    keys: dict[Pair, tuple[str, ...]]  # of each demand's commodity, if its hops are limited
 
 
 def edited_network(model: Any, form: MatrixForm, *, is_for_bound: bool) -> EditedNetwork | None:
@@ -41,11 +44,13 @@ def edited_network(model: Any, form: MatrixForm, *, is_for_bound: bool) -> Edite
     added, lost = _changed_rows(parts, form)
     freed = FreedParts(layout, commodities, variables)
     if is_for_bound:
-        for family, keys in lost.items():
-            freed.free_rows(family, keys)
+        for family, gone in lost.items():
+            freed.free_rows(family, gone)
         freed.free_variables()
+        freed.free_steps(parts.steps.values())
     is_own = ~freed.left_out()
     prices, constant, price_notes = _prices(form, variables, is_own)
+    keys = {(c.source, sink): c.key for c in commodities for sink in limited_sinks(layout, c)}
     layout = freed.layout(_repriced(layout, variables, prices))
     numbers = {(each.source, sink): k for k, each in enumerate(commodities) for sink in each.sinks}
     commodity = np.array([numbers[pair] for pair in layout.demands], dtype=np.intp)
@@ -56,7 +61,9 @@ def edited_network(model: Any, form: MatrixForm, *, is_for_bound: bool) -> Edite
             f"Some rows have variables that the planner does not choose ({len(weakened)}, the "
             f"first {weakened[0]!r}). It takes those at the bounds that suit each row best."
         )
-    return EditedNetwork(layout, rules, constant, variables, is_own, notes)
+    places = {id(variable): place for place, variable in enumerate(form.variables)} if keys else {}
+    steps = {key: places[id(step)] for key, step in parts.steps.items() if id(step) in places}
+    return EditedNetwork(layout, rules, constant, variables, is_own, notes, steps, keys)
 
 
 def _changed_rows(parts: BuiltParts, form: MatrixForm) -> tuple[Indices, dict[str, list[Any]]]:
@@ -111,7 +118,7 @@ def _prices(
 
 
 def _repriced(layout: Layout, variables: NetworkVariables, prices: Vector) -> Layout:
-    """And without limits on cables, which the rules now hold."""
+    """And without limits on cables or pairs, which the rules now hold. A model has no years."""
     weight = float(prices[~variables.is_purchase].max(initial=0.0))
     price = iter(prices[variables.is_purchase].tolist())
     fronts = []
@@ -120,7 +127,7 @@ def _repriced(layout: Layout, variables: NetworkVariables, prices: Vector) -> La
             each._replace(stages=tuple(stage._replace(cost=next(price)) for stage in each.stages))
             for each in front.ends
         )
-        fronts.append(front._replace(ends=(start, end)))
+        fronts.append(front._replace(ends=(start, end), min_pairs=0, max_pairs=None))
     ducts = [d._replace(cable_cost=next(price), max_cables=None) for d in layout.ducts[SINGLEMODE]]
     every_duct = layout.ducts | {SINGLEMODE: ducts}
-    return replace(layout, fronts=fronts, ducts=every_duct, fibre_weight=weight)
+    return replace(layout, fronts=fronts, ducts=every_duct, fibre_weight=weight, years={})

@@ -86,7 +86,7 @@ def solve_alone(city: City, bounds: PlannerBounds, budget: Budget) -> bool:
     if bounds.incumbent is None:  # a rough solution sets the scale
         program = model.program(integral=city.rows.is_whole)
         rough = replace(program, cost=np.minimum(program.cost, TUNING.cutoff))
-        ending, point, _ = _solve(rough, budget, {"mip_rel_gap": 0.9})
+        ending, point, _ = solve_within(rough, budget, {"mip_rel_gap": 0.9})
         if point is None:
             return ending is Ending.infeasible
         closer.offer(point)
@@ -102,7 +102,7 @@ def seek_any_plan(city: City, bounds: PlannerBounds, budget: Budget) -> bool:
     bounds.notes.put("The search has no plan yet: HiGHS now looks for any, on a compact model.")
     model = CompactModel(city)
     program = model.program(integral=city.rows.is_whole)
-    ending, point, _ = _solve(replace(program, cost=0 * program.cost), budget, {})
+    ending, point, _ = solve_within(replace(program, cost=0 * program.cost), budget, {})
     if point is not None:
         _Closer(model, bounds, budget, {}).offer(point)
     return ending is Ending.infeasible
@@ -163,7 +163,7 @@ class _Closer:
             budget = self._budget
             if budget.is_over and not budget.is_counted:  # or a run that is cut short would lose it
                 budget = Budget(Clock(TUNING.last_seconds), threading.Event(), None)
-            found = _solve(_with_purchases(integral, self._split, point), budget, {})[1]
+            found = solve_within(_with_purchases(integral, self._split, point), budget, {})[1]
             if found is None or not integral.satisfies_rows(plan := integral.snap(found)):
                 return
         routing = cache(partial(self._model.routing, plan))
@@ -189,7 +189,7 @@ class _Closer:
             if TUNING.cutoff / TUNING.max_drop < bound < math.inf:
                 prove(min(bound * (1 - 1e-7) / scale, known))
 
-        ending, point, bound = _solve(scaled, self._budget, self._options, note)
+        ending, point, bound = solve_within(scaled, self._budget, self._options, note)
         if point is not None:
             self.offer(point)
         if ending is Ending.infeasible:
@@ -201,7 +201,7 @@ class _Closer:
         return ending, math.inf if point is None else program.objective(point)
 
 
-def _solve(
+def solve_within(
     program: LinearProgram,
     budget: Budget,
     options: dict[str, float],

@@ -11,10 +11,12 @@ from pyomo_telenet.network.planner.search import (
     moves_loop,
     routes_loop,
     rows_loop,
+    years_loop,
 )
 from pyomo_telenet.network.planner.search.chance_loop import chance
 from pyomo_telenet.network.planner.search.fibres_loop import restore_fibres, set_pairs
 from pyomo_telenet.network.planner.search.state import SearchState
+from pyomo_telenet.network.planner.search.table_loop import priced
 
 # The share of each move, added up; the rest lay fibres again.
 SHAKE, RELIEVE, CLOSE, OPEN, SWAP = 0.62, 0.82, 0.84, 0.85, 0.975
@@ -55,12 +57,17 @@ def rebuild(state: SearchState, floors: Indices, wanted_pairs: Indices, unrouted
     for front in range(len(state.fronts)):
         use = state.fronts[front]
         use.load, use.first, use.boost = 0, -1, 1.0
+        for period in range(state.early.shape[1]):
+            state.early[front, period] = 0
         energy_loop.note_pairs(state, front)
         for duct in range(len(state.ducts) if use.pairs else 0):
             state.ducts[duct].pairs += abs(state.fibres[front, duct])
     for parcel in range(len(state.parcels)):
-        for place in range(state.parcels[parcel].length):
-            state.fronts[state.path[place, parcel]].load += state.parcels[parcel].systems
+        record = state.parcels[parcel]
+        state.tally[0].period = record.period
+        for place in range(record.length):
+            state.fronts[state.path[place, parcel]].load += record.systems
+            years_loop.add_early_load(state, signed(state.path[place, parcel]), record.systems)
             routes_loop.enlist(state, parcel, place)
     energy_loop.recount(state)
     _begin_move(state)
@@ -132,12 +139,12 @@ def _fit_pairs(state: SearchState) -> None:
         front = state.touched[count]
         use = state.fronts[front]
         if use.load < use.floor:
-            set_pairs(state, front, signed(energy_loop.priced(state, front, use.load)[2]))
+            set_pairs(state, front, signed(priced(state, front, use.load)[2]))
     for count in range(tally.touched):
         front = state.touched[count]
         use = state.fronts[front]
         if use.load > use.capacity:
-            _, energy, needed = energy_loop.priced(state, front, use.load)
+            _, energy, needed = priced(state, front, use.load)
             if energy < energy_loop.front_energy(state, front, use.load):
                 before, pairs = tally.energy, use.pairs
                 set_pairs(state, front, signed(needed))
@@ -154,6 +161,8 @@ def _undo(state: SearchState) -> None:
         front = state.touched[count]
         use = state.fronts[front]
         use.load, use.pairs = use.old_load, use.old_pairs
+        for period in range(state.early.shape[1]):
+            state.early[front, period] = state.old_early[front, period]
         if use.fibres_saved == tally.move:
             restore_fibres(state, front)
         if use.fibres_saved == tally.move or max(tally.lowered, tally.raised) >= 0:

@@ -11,10 +11,10 @@ from scipy.sparse.csgraph import connected_components
 
 from pyomo_telenet.common.arrays import Indices, Mask
 from pyomo_telenet.network.planner.city.arrays import City, distances, node_count, system_costs
-from pyomo_telenet.network.planner.city.routing import Design, Routing, floors_of
+from pyomo_telenet.network.planner.city.routing import Design, Routing, floors_of, joined
 from pyomo_telenet.network.planner.search.anneal_loop import anneal, rebuild
-from pyomo_telenet.network.planner.search.energy_loop import fill_table
 from pyomo_telenet.network.planner.search.state import AnnealingParams, new_state
+from pyomo_telenet.network.planner.search.table_loop import fill_table
 
 SEARCHES_AN_ITERATION = 1000
 
@@ -126,12 +126,15 @@ class Annealer:
             state.fibres[front, duct] = pairs
             leaves, enters = city.ducts.ends[duct] == city.front_dios[front, 0]
             state.fronts["pairs"][front] += pairs * (int(leaves) - int(enters))
+        state.fronts["pairs"] //= city.front_paths
         state.fronts["pairs"] *= state.fronts["max_pairs"] > 0
         state.fibres[state.fronts["pairs"] == 0] = 0
         waiting = defaultdict(list)
         for parcel in np.argsort(state.parcels["systems"], kind="stable").tolist():
-            waiting[state.parcels["demand"][parcel]].append(parcel)
-        for (demand, path), systems in routing.routes.items():
+            waiting[state.parcels["demand"][parcel], state.parcels["period"][parcel]].append(parcel)
+        periods = enumerate(routing.periods or [routing])
+        routes = (((k, t), path, n) for t, own in periods for (k, path), n in own.routes.items())
+        for demand, path, systems in routes:
             for parcel in waiting[demand][::-1]:
                 if state.parcels["systems"][parcel] <= systems:
                     systems -= state.parcels["systems"][parcel]
@@ -165,15 +168,17 @@ class Annealer:
         """Reads nothing that the search changes, so another thread may call it."""
         city, parcels = self._city, self._state.parcels
         ends, sources = city.fronts.ends.tolist(), parcels["source"].tolist()
-        routes: Counter[tuple[int, tuple[int, ...]]] = Counter()
+        routes = [Counter[tuple[int, tuple[int, ...]]]() for _ in city.weights]
         columns = snapshot.path.T.tolist(), snapshot.length.tolist(), sources
         for parcel, (fronts, length, source) in enumerate(zip(*columns, strict=True)):
             path = _in_order(fronts[:length], ends, source, int(parcels["sink"][parcel]))
-            routes[int(parcels["demand"][parcel]), path] += int(parcels["systems"][parcel])
+            own = routes[parcels["period"][parcel]]
+            own[int(parcels["demand"][parcel]), path] += int(parcels["systems"][parcel])
         places = [divmod(place, len(city.duct_data)) for place in snapshot.fibre_places.tolist()]
         fibres = dict(zip(places, snapshot.fibres.tolist(), strict=True))
         floors = zip(self._state.terms.liftable["column"], snapshot.floors, strict=True)
-        return Routing(dict(routes), fibres, floors_of(city, floors))
+        whole = joined([Routing(dict(own), {}) for own in routes])
+        return whole._replace(fibres=fibres, floors=floors_of(city, floors))
 
     def _rebuild(
         self, params: AnnealingParams, floors: Indices, pairs: Indices | None = None

@@ -2,19 +2,15 @@
 
 from typing import Any
 
-import numpy as np
-
-from pyomo_telenet.common.compiling import inlined, inner, lean, signed
-from pyomo_telenet.common.references import by_reference
+from pyomo_telenet.common.compiling import inlined, inner, signed
 from pyomo_telenet.network.planner.city.modules_loop import (
     cables_for,
     capacity_of,
-    count_modules,
-    needs,
     units,
 )
-from pyomo_telenet.network.planner.search import rows_loop
-from pyomo_telenet.network.planner.search.state import TABLE_WIDTH, SearchState
+from pyomo_telenet.network.planner.search import rows_loop, years_loop
+from pyomo_telenet.network.planner.search.state import SearchState
+from pyomo_telenet.network.planner.search.table_loop import priced
 
 CLOSED_FACTOR = 2.5  # on the penalty of a front with no capacity, which is a tempting short cut
 HELD_RAMP = 0.3
@@ -23,44 +19,6 @@ EXCESS_FACTOR = 4000.0
 ROW_FACTOR = 1.0  # on the penalty, for a side row's excess in units of cost
 # Penalties grow where they keep being paid, and fade elsewhere.
 FRONT_GROWTH, DUCT_GROWTH, FADING, MAX_BOOST = 1.05, 1.02, 0.999, 100.0
-
-
-@lean
-def fill_table(state: SearchState) -> None:
-    state = by_reference(state)
-    for front in range(len(state.fronts)):
-        fill_front(state, front)
-
-
-@inner
-def fill_front(state: SearchState, front: int) -> None:
-    stages = state.city.stages
-    for load in range(TABLE_WIDTH):
-        cell = state.table[front, load]
-        cell.cost, cell.pairs, _ = needs(stages, front, load)
-        cell.rounding = 0.0
-        for side in range(2):
-            largest = 0
-            for place in range(stages.shape[2] - 1, -1, -1):
-                stage = stages[front, side, place]
-                largest = max(largest, stage.modularity)
-                held = stage.spare + stage.least * stage.modularity
-                if 0 < stage.modularity < largest and load > held:
-                    empty = (stage.spare - load) % stage.modularity
-                    cell.rounding -= stage.cost * empty / stage.modularity
-        if state.fronts[front].has_terms:
-            count_modules(stages, front, load, state.counts[front, load])
-    state.fronts[front].min_pairs = state.table[front, 0].pairs
-
-
-@inlined
-def priced(state: SearchState, front: int, load: int) -> tuple[float, float, int]:
-    """The cost of a load's modules, their energy, and their fibre pairs."""
-    if load >= TABLE_WIDTH:
-        cost, pairs, _ = needs(state.city.stages, signed(front), load)
-        return cost, cost, pairs
-    cell = state.table[np.uint64(front), np.uint64(load)]
-    return cell.cost, cell.cost + state.params[0].linearisation * cell.rounding, cell.pairs + 0
 
 
 @inlined
@@ -81,6 +39,7 @@ def book(state: SearchState, front: int, sign: float) -> None:
         rows_loop.shift_modules(state, front, sign)
     if sign > 0:
         note_weight(state, front, energy)
+    tally.energy -= sign * use.saving
 
 
 @inlined
@@ -91,6 +50,8 @@ def note_weight(state: SearchState, front: int, energy: float) -> None:
     state.unit_weight[front, 1] = use.rate - (step if use.load < use.capacity else 0.0)
     if use.has_terms:
         state.unit_weight[front, 0] += rows_loop.modules_marginal(state, front, signed(1))
+    if years_loop.has_years(state):
+        use.saving = years_loop.saving(state, signed(front), signed(0))
 
 
 @inlined
@@ -112,6 +73,8 @@ def touch(state: SearchState, front: int) -> None:
     tally, use = state.tally[0], state.fronts[front]
     if use.touched != tally.move:
         use.touched, use.old_load, use.old_pairs = tally.move, use.load, use.pairs
+        for period in range(state.early.shape[1]):
+            state.old_early[front, period] = state.early[front, period]
         state.touched[tally.touched] = front
         tally.touched += 1
 
@@ -121,6 +84,7 @@ def add_load(state: SearchState, front: int, systems: int) -> None:
     touch(state, front)
     book(state, front, -1.0)
     state.fronts[front].load += systems
+    years_loop.add_early_load(state, front, systems)
     book(state, front, 1.0)
 
 
@@ -205,7 +169,7 @@ def take_stock(state: SearchState) -> None:
     """The totals, the true cost, and whether the state's plan would break a side row."""
     recount(state)
     tally, terms = state.tally[0], state.terms
-    tally.cost, tally.broken = true_cost(state), 0
+    tally.cost, tally.broken = true_cost(state) - years_loop.true_saving(state), 0
     for number in range(len(terms.rows)):
         terms.rows[number].exact = terms.rows[number].excess
     for duct in range(len(state.ducts) if terms.on_cables else 0):

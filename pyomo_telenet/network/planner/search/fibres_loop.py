@@ -32,7 +32,10 @@ def set_pairs(state: SearchState, front: int, pairs: int) -> None:
         use.pairs = 0
     while use.pairs < pairs:
         batch = max(1, (pairs - use.pairs) // BATCHES)
-        _lay(state, front, batch)
+        for _ in range(state.city.front_paths[front]):
+            _lay(state, front, batch)
+        for duct in range(len(state.ducts) if state.city.front_paths[front] > 1 else 0):
+            state.ducts[duct].entered = -1
         use.pairs += batch
     energy_loop.note_pairs(state, front)
     energy_loop.book(state, front, 1.0)
@@ -48,6 +51,7 @@ def restore_fibres(state: SearchState, front: int) -> None:
 
 @inlined
 def _lay(state: SearchState, front: int, pairs: int) -> None:
+    """A second path shares only bridges with the first, but may undo a part of it."""
     links, dijkstra = state.city.ducts, state.in_ducts
     source, sink = state.city.front_dios[front, 0], state.city.front_dios[front, 1]
     paths_loop.start_at(dijkstra, source)
@@ -56,13 +60,18 @@ def _lay(state: SearchState, front: int, pairs: int) -> None:
         if node >= 0:
             for arc in range(links.first[node], links.first[node + 1]):
                 duct, head = signed(links.edge[arc]), signed(links.head[arc])
-                distance = dijkstra.labels[node].distance + _length(state, front, duct, node, pairs)
+                distance, entered = dijkstra.labels[node].distance, state.ducts[duct].entered
+                if entered == head and not state.city.is_bridge[duct]:
+                    continue
+                distance += 0.0 if entered == node else _length(state, front, duct, node, pairs)
                 if distance < paths_loop.distance_to(dijkstra, head):
                     paths_loop.reach(dijkstra, head, distance, duct, node)
     node = sink
     while node != source:
         duct = signed(dijkstra.labels[node].edge)
         _add_fibres(state, front, duct, pairs if links.ends[duct, 1] == node else -pairs)
+        if state.city.front_paths[front] > 1:
+            state.ducts[duct].entered = node
         node = signed(dijkstra.labels[node].previous)
 
 

@@ -8,6 +8,7 @@ from pyomo_telenet.network.planner.search import energy_loop, rows_loop
 from pyomo_telenet.network.planner.search.chance_loop import below, chance
 from pyomo_telenet.network.planner.search.fibres_loop import set_pairs
 from pyomo_telenet.network.planner.search.state import SearchState
+from pyomo_telenet.network.planner.search.table_loop import fill_front
 
 
 @inner
@@ -54,7 +55,7 @@ def set_floor(state: SearchState, number: int, floor: int) -> None:
     else:
         end, place = divmod(item.column, stages.shape[2])
         stages[end // 2, end % 2, place].least = floor
-        energy_loop.fill_front(state, end // 2)
+        fill_front(state, end // 2)
 
 
 @inlined

@@ -9,10 +9,11 @@ from pyomo_telenet.network.planner.search.chance_loop import (
     some_duct,
     some_front,
 )
-from pyomo_telenet.network.planner.search.energy_loop import in_last_cable, priced, touch
+from pyomo_telenet.network.planner.search.energy_loop import in_last_cable, touch
 from pyomo_telenet.network.planner.search.fibres_loop import set_pairs
 from pyomo_telenet.network.planner.search.routes_loop import LOW_BITS, parcel_of, remove, unload
 from pyomo_telenet.network.planner.search.state import SearchState
+from pyomo_telenet.network.planner.search.table_loop import priced
 
 TRIES = 20  # random draws for a front or duct that suits a move
 SHAKEN = 4  # the most systems that a small move removes

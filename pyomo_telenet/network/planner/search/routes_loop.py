@@ -9,13 +9,14 @@ from pyomo_telenet.network.planner.city import paths_loop
 from pyomo_telenet.network.planner.city.paths_loop import Dijkstra
 from pyomo_telenet.network.planner.search import rows_loop
 from pyomo_telenet.network.planner.search.chance_loop import below, chance
-from pyomo_telenet.network.planner.search.energy_loop import add_load, front_energy
+from pyomo_telenet.network.planner.search.energy_loop import add_load
+from pyomo_telenet.network.planner.search.hops_loop import find_short_route
 from pyomo_telenet.network.planner.search.state import SearchState
+from pyomo_telenet.network.planner.search.weights_loop import arc_weight
 
 TOGETHER = 0.6  # the chance that a parcel goes with the one before it, if of the same demand
 # A move is given up if it must fail when the parcels left pay this share of their distance.
 MIN_FARE, FREE_DISTANCE = 0.4, 4.0
-MIN_WEIGHT = 1e-6  # with none, the two halves of a route could cross
 LOW_BITS = (1 << 32) - 1
 
 
@@ -28,7 +29,7 @@ def parcel_of(state: SearchState, crossing: int) -> int:
 def remove(state: SearchState, parcel: int) -> None:
     tally, record = state.tally[0], state.parcels[parcel]
     if record.mark != tally.move:
-        record.mark = tally.move
+        record.mark, tally.period = tally.move, record.period
         state.removed[tally.removed] = parcel
         tally.removed += 1
         for place in range(record.length):
@@ -81,10 +82,13 @@ def reroute(state: SearchState) -> bool:
         leader, record = removed[first], parcels[removed[first]]
         last, systems = first + 1, record.systems
         while last < tally.removed and parcels[removed[last]].demand == record.demand:
-            if chance(state) >= TOGETHER:
+            if chance(state) >= TOGETHER or parcels[removed[last]].period != record.period:
                 break
             last, systems = last + 1, systems + parcels[removed[last]].systems
+        tally.period = record.period
         _find_route(state, leader, systems)
+        if 0 < state.city.demand_hops[record.demand] < record.trial_length:
+            find_short_route(state, leader, systems)
         for place in range(record.trial_length):
             add_load(state, signed(state.trial_path[place, leader]), systems)
             for follower in range(first + 1, last):
@@ -168,12 +172,8 @@ def _expand(
     here, rest = near.labels[node].distance, paths_loop.nearest_distance(far)
     for arc in range(links.first[node], links.first[node + 1]):
         front, head = links.edge[arc], links.head[arc]
-        weight = _weight(state, front, systems)
-        if state.terms.on_flows:
-            tail, own = (node, parcel) if parcel >= 0 else (signed(head), ~parcel)
-            column = rows_loop.flow_column(state, own, signed(front), tail)
-            weight += rows_loop.marginal(state, column, float(systems))
-        distance = here + max(MIN_WEIGHT, weight)
+        tail, own = (node, parcel) if parcel >= 0 else (signed(head), ~parcel)
+        distance = here + arc_weight(state, own, front, tail, systems)
         if distance < best and distance < paths_loop.distance_to(near, head):
             through = distance + paths_loop.distance_to(far, head)
             if through < best:
@@ -182,17 +182,3 @@ def _expand(
             elif distance + rest < best:
                 paths_loop.reach(near, head, distance, front, node)
     return best, middle
-
-
-@inlined
-def _weight(state: SearchState, front: int, systems: int) -> float:
-    """The rise in energy, blended with the front's rate: room that is free now is not worthless."""
-    guidance = state.tally[0].guidance
-    if systems == 1:
-        return state.unit_weight[front, 0] + guidance * state.unit_weight[front, 1]
-    use = state.fronts[front]
-    rise = front_energy(state, front, use.load + systems) - front_energy(state, front, use.load)
-    overload = min(systems, max(0, use.load + systems - use.capacity))
-    guided = use.rate * systems + use.penalty * overload
-    for_rows = rows_loop.modules_marginal(state, signed(front), systems) if use.has_terms else 0.0
-    return rise + guidance * (guided - rise) + for_rows

@@ -19,7 +19,7 @@ from pyomo_telenet.network.planner.city.arrays import (
     node_count,
     pair_limits,
 )
-from pyomo_telenet.network.planner.city.paths_loop import Dijkstra, dijkstra_for
+from pyomo_telenet.network.planner.city.paths_loop import LABEL, Dijkstra, dijkstra_for
 from pyomo_telenet.network.planner.search.terms import Terms, terms_of
 
 MAX_PARCELS = 30_000  # past this, a parcel is several systems
@@ -50,15 +50,16 @@ def _record(integral: str, real: str) -> np.dtype[np.void]:
 FRONT = _record(
     "load floor capacity pairs min_pairs max_pairs has_terms first touched fibres_saved "
     "old_load old_pairs",
-    "penalty boost rate promise",
+    "penalty boost rate promise saving",
 )
-DUCT_USE = _record("pairs wanted_cables", "boost")
+# `entered` is the node that the path just laid enters by the duct, if a second is to follow; or -1.
+DUCT_USE = _record("pairs wanted_cables entered early_pairs", "boost")
 # `rounding` is what the cost would change by if small multiplexers could be bought in part.
 CELL = np.dtype([("cost", "f8"), ("rounding", "f4"), ("pairs", "i4")])
-PARCEL = _record("source sink systems demand length trial_length mark", "")
+PARCEL = _record("source sink systems demand period length trial_length mark", "")
 TALLY = _record(
     "move searches removed touched overload excess focus_fronts focus_ducts shunned favoured "
-    "touched_rows broken lowered raised",
+    "touched_rows broken lowered raised period",
     "energy duct_energy cost limit guidance",
 )
 
@@ -80,6 +81,8 @@ class SearchState(NamedTuple):
     distance: Vector  # between stations, by the fronts' rates
     fibres: Indices  # by front and duct; negative against the duct's direction
     old_fibres: Indices
+    early: Indices  # by front and period but the last: its load by then
+    old_early: Indices
     path: NDArray[np.int32]  # by place and parcel. A crossing is an index into this, flattened.
     trial_path: NDArray[np.int32]
     next_crossing: NDArray[np.int32]
@@ -93,6 +96,7 @@ class SearchState(NamedTuple):
     forward: Dijkstra
     backward: Dijkstra
     in_ducts: Dijkstra
+    by_hops: Records  # labels by the most hops and station; `round` is the hops that one takes
 
 
 def new_state(city: City, random: np.random.Generator) -> SearchState:
@@ -106,6 +110,7 @@ def new_state(city: City, random: np.random.Generator) -> SearchState:
     fronts["has_terms"] = np.diff(terms.first[: terms.first_cable + 1 : slots]) > 0
     counted_fronts = front_count * fronts["has_terms"].any()
     fronts["promise"] = fronts["boost"] = ducts["boost"] = 1
+    ducts["entered"] = -1
     paths = stations, len(parcels)  # memory is touched only as far as paths reach
     return SearchState(
         city=city._replace(stages=city.stages.copy(), duct_data=city.duct_data.copy()),
@@ -122,6 +127,8 @@ def new_state(city: City, random: np.random.Generator) -> SearchState:
         distance=np.zeros((stations, stations)),
         fibres=np.zeros((front_count, duct_count), np.intp),
         old_fibres=np.zeros((front_count, duct_count), np.intp),
+        early=np.zeros((front_count, len(city.weights) - 1), np.intp),
+        old_early=np.zeros((front_count, len(city.weights) - 1), np.intp),
         path=np.zeros(paths, np.int32),
         trial_path=np.zeros(paths, np.int32),
         next_crossing=np.zeros(stations * len(parcels), np.int32),
@@ -135,16 +142,18 @@ def new_state(city: City, random: np.random.Generator) -> SearchState:
         forward=dijkstra_for(city.fronts),
         backward=dijkstra_for(city.fronts),
         in_ducts=dijkstra_for(city.ducts),
+        by_hops=np.zeros((city.demand_hops.max(initial=0) + 1, stations), LABEL),
     )
 
 
 def _parcels(city: City) -> Records:
     size = max(1, -(-int(city.demand_systems.sum()) // MAX_PARCELS))
-    pieces = [_pieces(systems, size) for systems in city.demand_systems.tolist()]
-    demand = np.repeat(np.arange(len(pieces)), [len(sizes) for sizes in pieces])
-    parcels = np.zeros(len(demand), PARCEL)
-    parcels["demand"], parcels["systems"] = demand, [piece for sizes in pieces for piece in sizes]
-    parcels["source"], parcels["sink"] = city.demand_ends[demand].T
+    pieces = [_pieces(systems, size) for systems in city.due.ravel().tolist()]
+    cell = np.repeat(np.arange(len(pieces)), [len(sizes) for sizes in pieces])
+    parcels = np.zeros(len(cell), PARCEL)
+    parcels["demand"], parcels["period"] = np.divmod(cell, len(city.weights))
+    parcels["systems"] = [piece for sizes in pieces for piece in sizes]
+    parcels["source"], parcels["sink"] = city.demand_ends[parcels["demand"]].T
     return parcels
 
 
