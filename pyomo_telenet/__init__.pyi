@@ -22,6 +22,7 @@ from .network.graph.writing import write_network as write_network
 from .network.modelling import build_model as build_model
 from .network.plan.extraction import extract_plan as extract_plan
 from .network.plan.files import read_plan as read_plan
+from .network.plan.installing import install_plan as install_plan
 from .network.plan.records import Plan as Plan
 from .network.planner.planning import plan_network as plan_network
 from .plugins.bound import BoundCall as BoundCall

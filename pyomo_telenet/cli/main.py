@@ -92,6 +92,19 @@ def _parser() -> argparse.ArgumentParser:
     check.add_argument("plan", metavar="PLAN", help="a .json or .xlsx plan")
     check.add_argument("--report", metavar="FILE.html", help=_REPORT)
 
+    install = command("install", "Write the network as it is once a plan is built.")
+    install.add_argument("network", metavar="NETWORK", help=_NETWORK)
+    install.add_argument("plan", metavar="PLAN", help="a .json or .xlsx plan for it")
+    install.add_argument("--output", required=True, metavar="NEXT", help=_WRITTEN)
+    text = "build only what is due until then, and keep the later demands"
+    install.add_argument("--year", type=int, metavar="Y", help=text)
+
+    compare = command("compare", "Show what differs between two plans, and what that costs.")
+    compare.add_argument("network", metavar="NETWORK", help=_NETWORK)
+    compare.add_argument("first", metavar="PLAN", help="a .json or .xlsx plan")
+    compare.add_argument("second", metavar="PLAN", help="another; differences are this less that")
+    compare.add_argument("--report", metavar="FILE.html", help=_REPORT)
+
     solve = command("solve", "Solve an MPS, LP or SMPS model by Lagrangian decomposition.")
     solve.add_argument(
         "model", metavar="MODEL", help="a .mps, .lp or .cor file, which may be gzipped"
@@ -119,15 +132,26 @@ def _parser() -> argparse.ArgumentParser:
     generate.add_argument("stations", metavar="STATIONS", type=int, help="how many")
     generate.add_argument("--seed", type=int, default=0, metavar="N", help="(default: 0)")
     generate.add_argument("--output", required=True, metavar="NETWORK", help=_WRITTEN)
+    choices = ["pdh", "sdh", "wdm"]
+    generate.add_argument(
+        "--equipment", choices=choices, default="pdh", type=str.lower, help="(default: pdh)"
+    )
+    generate.add_argument("--protected", action="store_true", help="protect every front")
+    generate.add_argument("--max-hops", type=int, metavar="N", help="for every demand")
+    text = "spread the demand over so many years (default: 1)"
+    generate.add_argument("--years", type=int, default=1, metavar="N", help=text)
 
-    convert = command("convert", "Write a network, or an SNDlib topology, as another kind of file.")
+    convert = command("convert", "Write a network, or another tool's topology, as another file.")
     convert.add_argument("network", metavar="NETWORK", help=_NETWORK)
     convert.add_argument("output", metavar="OUTPUT", help=_WRITTEN)
+    fronts = convert.add_argument_group("candidate fronts, for any network")
+    text = "fronts join stations up to N ducts apart (default: 1)"
+    fronts.add_argument("--reach", type=int, metavar="N", help=text)
+    text = "of those fronts: letters of built-in ones, or names with commas (default: all that fit)"
+    fronts.add_argument("--kinds", metavar="KINDS", help=text)
     rule = convert.add_argument_group("the rule that equips an SNDlib topology")
     for flag, kind, name, text in [
         ("--unit", float, "D", "the demand that is one system (default: the smallest module)"),
-        ("--kinds", str, "B|C|BC", "of the fronts between two stations (default: BC)"),
-        ("--reach", int, "N", "fronts join stations up to N links apart (default: 1)"),
         ("--cable-cost", float, "C", "in a duct of the mean length (default: 80)"),
         ("--cable-pairs", int, "N", "in one cable (default: 6)"),
         ("--spare-pairs", int, "N", "of single-mode fibre in each duct (default: 0)"),

@@ -4,10 +4,14 @@ from argparse import Namespace
 from itertools import combinations
 from pathlib import Path
 
+import networkx as nx
+
 from pyomo_telenet.common.errors import OptionError
 from pyomo_telenet.common.files import check_writable
 from pyomo_telenet.network.graph.writing import FOLDER, kind_of
+from pyomo_telenet.network.plan.wording import MADE_UP_NOTE
 from pyomo_telenet.network.tables.csv_folder import table_files
+from pyomo_telenet.network.tables.schema import MADE_UP
 from pyomo_telenet.report import require_report
 
 
@@ -46,6 +50,11 @@ def check_distinct(options: Namespace, *names: str) -> None:
     for (first, one), (second, other) in combinations(given, 2):
         if one == other:
             raise OptionError(f"--{first} and --{second} name the same file.".replace("_", "-"))
+
+
+def say_if_made_up(graph: nx.Graph) -> None:
+    if graph.graph.get(MADE_UP):
+        print(MADE_UP_NOTE)
 
 
 def sizes_text(stations: int, ducts: int, fronts: int, demands: int) -> str:

@@ -15,6 +15,7 @@ from pyomo_telenet.common.stopping import StopReason, deferring_sigterm
 from pyomo_telenet.network.graph.reading import read_network
 from pyomo_telenet.network.plan.files import is_workbook, read_plan
 from pyomo_telenet.network.plan.records import Plan
+from pyomo_telenet.network.plan.shopping_list import closing_lines
 from pyomo_telenet.network.planner.settings import PlannerSettings
 
 
@@ -53,8 +54,7 @@ def _plan(
         print(plan)  # so that the work is not lost
         raise
     print(plan, end="\n\n")
-    if plan.gap == 0:
-        print("No plan costs less.")
+    print("\n".join(closing_lines(plan)))
     if options.output is None:
         print("To keep the plan, with its routes, give --output PLAN.json or PLAN.xlsx.")
     else:

@@ -9,6 +9,7 @@ __all__ = [
     "block_times",
     "convergence",
     "cost_by_equipment",
+    "cut_map",
     "duct_map",
     "front_map",
     "largest_multipliers",
@@ -23,11 +24,12 @@ if TYPE_CHECKING:
         cost_by_equipment,
         largest_multipliers,
     )
-    from pyomo_telenet.report.maps import duct_map, front_map
+    from pyomo_telenet.report.maps import cut_map, duct_map, front_map
     from pyomo_telenet.report.matrix import matrix_structure
     from pyomo_telenet.report.pages import write_report
 else:
     _HOMES = dict.fromkeys(__all__, "charts") | {
+        "cut_map": "maps",
         "duct_map": "maps",
         "front_map": "maps",
         "matrix_structure": "matrix",

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from pyomo_telenet.network.plan.records import Plan
 from pyomo_telenet.network.plan.summary import purchases
+from pyomo_telenet.network.plan.wording import Money
 from pyomo_telenet.plugins.loading import has_multipliers
 from pyomo_telenet.plugins.result import Result
 from pyomo_telenet.report.drawing import AS_TEXT, BLUE, ORANGE, empty_plot, expect, label, new_plot
@@ -29,13 +30,13 @@ def cost_by_equipment(plan: Plan) -> Figure:
         >>> tn.report.cost_by_equipment(plan).savefig("plot.png")
     """
     expect(plan, Plan)
-    lines = purchases(plan)
+    lines, write = purchases(plan), Money(plan)
     if not lines or lines[0].cost is None:
         return empty_plot("The plan has no prices." if lines else "There is nothing to buy.")
     costs = [line.cost or 0.0 for line in lines]
-    shares = [f"{cost:,.2f} ({cost / (plan.cost or 1):.0%})" for cost in costs]
+    shares = [f"{write.bare(cost)} ({cost / (sum(costs) or 1):.0%})" for cost in costs]
     names = [f"{label(line.item)} \u00d7 {line.units:,}" for line in lines]
-    return _bars(names, costs, shares, "Cost")
+    return _bars(names, costs, shares, label(write.heading("Cost")))
 
 
 def largest_multipliers(result: Result, count: int = MAX_BARS) -> Figure:

@@ -1,41 +1,35 @@
-"""Maps of a plan: the ducts with their new cables, and the fronts with their loads."""
+"""Maps of a plan: its ducts, what their cuts would lose, and its fronts."""
 
-import math
-import unicodedata
 from collections import Counter
-from typing import Any
+from collections.abc import Collection, Iterable
 
 import networkx as nx
 import numpy as np
-from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
 from pyomo_telenet.common.arrays import Vector
 from pyomo_telenet.common.errors import PlanError
 from pyomo_telenet.network.graph.layout import Layout
+from pyomo_telenet.network.plan import summary
 from pyomo_telenet.network.plan.checking import layout_for
 from pyomo_telenet.network.plan.records import Plan
-from pyomo_telenet.network.plan.summary import FrontUse, cables_by_duct, front_uses
-from pyomo_telenet.network.tables.equipment import SINGLEMODE
+from pyomo_telenet.network.plan.resilience import Exposure, exposure_of
+from pyomo_telenet.network.plan.summary import FrontUse
+from pyomo_telenet.network.plan.wording import natural
+from pyomo_telenet.network.tables.equipment import KINDS, SINGLEMODE
 from pyomo_telenet.report import drawing
-from pyomo_telenet.report.places import name_places, station_places
+from pyomo_telenet.report.map_sheet import MapSheet
 
-MAX_NAMES, MAX_NUMBERS = 250, 30  # stations and lines that are labelled
+MAX_NUMBERS = 30  # lines that are labelled
+MAX_CUT_NUMBERS = 12
 WIDEST = 6.0  # points
-WIDEST_MARGIN = 90  # points
-TALLEST, LEGEND = 8.2, 0.7  # inches
-# Each kind also has its own dashes and bend, for paper and for fronts between the same stations.
-KINDS = {
-    "A": ("A: 34 Mbit/s, multimode", drawing.GREEN, (0, (1, 1))),
-    "B": ("B: 34 Mbit/s", drawing.BLUE, (0, (6, 1))),
-    "C": ("C: 140 Mbit/s", drawing.ORANGE, "solid"),
-}
-BEND = 0.09
+BEND = 0.09  # keeps apart the fronts between the same stations
+FAINT, DASHED = "#dcdcdc", (0, (2, 1.2))
+COLOURS = drawing.ORANGE, drawing.BLUE, drawing.GREEN, drawing.RED, "#cc79a7", "#56b4e9"
 
 
 def duct_map(plan: Plan, network: nx.Graph | None = None) -> Figure:
-    """Map the ducts, with the new cables.
+    """Map the ducts, with the new cables and the spare fibre that is taken.
 
     Args:
         plan: from `plan_network`, `extract_plan` or `read_plan`.
@@ -47,29 +41,38 @@ def duct_map(plan: Plan, network: nx.Graph | None = None) -> Figure:
     Example:
         >>> tn.report.duct_map(plan).savefig("plot.png")
     """
-    return draw_ducts(plan, network_of(plan, network))
+    layout = network_of(plan, network)
+    return draw_ducts(MapSheet(layout), plan, layout)
 
 
-def draw_ducts(plan: Plan, layout: Layout) -> Figure:
-    sheet, laid = _Sheet(layout), cables_by_duct(plan)
-    pairs = [duct.stations for duct in layout.ducts[SINGLEMODE]]
-    old = [sheet.line(*pair) for pair in pairs if not laid[frozenset(pair)]]
-    new = [(sheet.line(*pair), count) for pair in pairs if (count := laid[frozenset(pair)])]
-    sheet.draw(old, [1.0] * len(old), drawing.GREY, "solid", "Duct")
-    widths = [min(WIDEST, 1.6 + 1.2 * count) for _, count in new]
-    sheet.draw([line for line, _ in new], widths, drawing.RED, "solid", "Duct with new cables")
-    is_small = len(pairs) <= MAX_NUMBERS
-    sheet.number([(line, count) for line, count in new if count > 1 or is_small], "+")
-    return sheet.finish()
-
-
-def front_map(plan: Plan, network: nx.Graph | None = None, kinds: str = "ABC") -> Figure:
-    """Map the fronts that carry systems: colour is the kind, and width the load.
+def cut_map(plan: Plan, network: nx.Graph | None = None) -> Figure:
+    """Map the ducts by the traffic that the cut of each would lose.
 
     Args:
         plan: from `plan_network`, `extract_plan` or `read_plan`.
         network: its graph, which a plan that was read from a file needs.
-        kinds: the letters of the kinds of front to show.
+
+    Returns:
+        A matplotlib Figure.
+
+    Example:
+        >>> tn.report.cut_map(plan).savefig("plot.png")
+    """
+    layout = network_of(plan, network)
+    return draw_cuts(MapSheet(layout), exposure_of(plan, layout))
+
+
+def front_map(
+    plan: Plan, network: nx.Graph | None = None, kinds: str | Collection[str] | None = None
+) -> Figure:
+    """Map the fronts that carry systems: colour is the kind, and width the load.
+
+    Of more than 30, the lighter ones are faint.
+
+    Args:
+        plan: from `plan_network`, `extract_plan` or `read_plan`.
+        network: its graph, which a plan that was read from a file needs.
+        kinds: those to show, if not all: a name, a list of names, or the letters of built-in ones.
 
     Returns:
         A matplotlib Figure.
@@ -78,35 +81,10 @@ def front_map(plan: Plan, network: nx.Graph | None = None, kinds: str = "ABC") -
         >>> tn.report.front_map(plan, kinds="C").savefig("plot.png")
     """
     layout = network_of(plan, network)
-    return draw_fronts(layout, front_uses(plan, layout), kinds)
-
-
-def draw_fronts(layout: Layout, every: list[FrontUse], kinds: str) -> Figure:
-    sheet = _Sheet(layout)
-    uses = [use for use in every if use.load and str(use.kind) in kinds.upper()]
-    pairs = [(min(ends), max(ends)) for ends in ((str(u.start), str(u.end)) for u in uses)]
-    total, seen, lines = Counter(pairs), Counter[tuple[str, str]](), []
-    for pair in pairs:
-        lines.append(sheet.line(*pair, bend=BEND * (2 * seen[pair] - total[pair] + 1)))
-        seen[pair] += 1
-    most, widest = max([1, *(use.load for use in every)]), WIDEST * sheet.fineness
-
-    def width(load: float) -> float:
-        return 0.5 + widest * load / most
-
-    for kind, (name, colour, dashes) in reversed(KINDS.items()):
-        own = [k for k, use in enumerate(uses) if use.kind == kind]
-        widths = [width(uses[k].load) for k in own]
-        sheet.draw([lines[k] for k in own], widths, colour, dashes, name)
-    sheet.keys.reverse()
-    if len(uses) > MAX_NUMBERS:
-        heaviest = max(use.load for use in uses)
-        for load in sorted({math.ceil(heaviest / 8), heaviest}):
-            key = Line2D([], [], color="#555555", lw=width(load), label=f"{load} systems")
-            sheet.keys.append(key)
-    else:
-        sheet.number([(line, use.load) for line, use in zip(lines, uses, strict=True)], "")
-    return sheet.finish()
+    if isinstance(kinds, str):
+        kinds = [kinds] if any(f.kind == kinds for f in layout.fronts) else list(kinds.upper())
+    uses = [use for use in summary.front_uses(plan, layout) if kinds is None or use.kind in kinds]
+    return draw_fronts(MapSheet(layout), layout, uses)
 
 
 def network_of(plan: Plan, network: nx.Graph | None) -> Layout:
@@ -116,68 +94,112 @@ def network_of(plan: Plan, network: nx.Graph | None) -> Layout:
     return layout
 
 
-class _Sheet:
-    """Its axes count in points, so that the room that a name takes is known."""
+def draw_ducts(sheet: MapSheet, plan: Plan, layout: Layout) -> Figure:
+    laid, ducts = summary.cables_by_duct(plan), layout.ducts[SINGLEMODE]
+    used = {ends for _, ends in +summary.pairs_by_duct(layout, plan.fibres)}
+    lines = {frozenset(duct.stations): sheet.line(*duct.stations) for duct in ducts}
+    idle = [line for ends, line in lines.items() if ends not in used and not laid[ends]]
+    taken = [line for ends, line in lines.items() if ends in used and not laid[ends]]
+    new = [(line, laid[ends]) for ends, line in lines.items() if laid[ends]]
+    sheet.draw(idle, [1.0] * len(idle), drawing.GREY, "solid", "Duct, unchanged")
+    sheet.draw(taken, [1.8] * len(taken), drawing.BLUE, DASHED, "Existing fibre is taken")
+    widths = [min(WIDEST, 1.8 + 1.2 * count) for _, count in new]
+    sheet.draw([line for line, _ in new], widths, drawing.RED, "solid", "Duct with new cables")
+    sheet.number([(line, f"+{n}") for line, n in new if n > 1 or len(ducts) <= MAX_NUMBERS])
+    return sheet.finish()
 
-    def __init__(self, layout: Layout) -> None:
-        self.keys: list[Line2D] = []
-        self._lines: list[Vector] = []
-        count = len(layout.stations)
-        self.fineness = min(1.0, (15 / max(count, 1)) ** 0.3)
-        self._font = max(6.5, 10.5 * self.fineness)
-        self._names = [drawing.label(name, 48 if count <= 15 else 26) for name in layout.stations]
-        self._sizes = np.array([self._size(name) for name in self._names]).reshape(-1, 2)
-        places = station_places(layout) if count else np.zeros((1, 2))
-        places, spans = places - places.min(axis=0), np.ptp(places, axis=0)
-        margin = np.array([min(self._sizes[:, 0].max(initial=0) + 10, WIDEST_MARGIN), 26])
-        tallest = min(TALLEST, 3.5 + count / 8)
-        room = 72 * np.array([drawing.WIDTH, tallest]) - 2 * margin
-        scale = min((room[k] / spans[k] for k in (0, 1) if spans[k]), default=1.0)
-        width, height = 72 * drawing.WIDTH, scale * spans[1] + 2 * margin[1]
-        self._dots = scale * places + [(width - scale * spans[0]) / 2, margin[1]]
-        self._number = {name: k for k, name in enumerate(layout.stations)}
-        self._figure = drawing.Plot(figsize=(drawing.WIDTH, height / 72 + LEGEND))
-        self._axes = self._figure.add_axes((0, 0, 1, height / (height + 72 * LEGEND)))
-        self._axes.set(xlim=(0, width), ylim=(0, height))
-        self._axes.set_axis_off()
 
-    def line(self, start: str, end: str, bend: float = 0.0) -> Vector:
-        a, b = self._dots[self._number[start]], self._dots[self._number[end]]
-        t = np.linspace(0, 1, 13 if bend else 3)[:, None]
-        return a + t * (b - a) + 4 * bend * t * (1 - t) * (b - a)[::-1] * [1, -1]
+def draw_cuts(sheet: MapSheet, exposure: Exposure) -> Figure:
+    safe = [sheet.line(*cut[:2]) for cut in exposure.cuts if not cut.lost]
+    sheet.draw(safe, [0.8] * len(safe), drawing.GREY, "solid", "No loss on new fibre")
+    losing = [cut for cut in exposure.cuts if cut.lost]
+    looks = (
+        (False, drawing.ORANGE, "A cut loses traffic"),
+        (True, drawing.RED, "The same, on a bridge"),
+    )
+    for is_bridge, colour, name in looks:
+        own = [cut for cut in losing if cut.is_bridge == is_bridge]
+        widths = [0.8 + 1.3 * WIDEST * sheet.fineness * cut.lost / losing[0].lost for cut in own]
+        sheet.draw([sheet.line(*cut[:2]) for cut in own], widths, colour, "solid", name)
+    shares = ((cut, cut.lost / exposure.systems) for cut in losing[:MAX_CUT_NUMBERS])
+    sheet.number([(sheet.line(*cut[:2]), f"{max(share, 0.01):.0%}") for cut, share in shares])
+    return sheet.finish()
 
-    def draw(
-        self, lines: list[Vector], widths: list[float], colour: str, dashes: Any, name: str
-    ) -> None:
-        self._lines += lines
-        if lines:
-            looks = {"color": colour, "linestyle": dashes}
-            collection = LineCollection(lines, linewidths=widths, **looks)
-            self._axes.add_collection(collection, autolim=False)
-            self.keys.append(Line2D([], [], linewidth=min(2.5, max(widths)), label=name, **looks))
 
-    def number(self, lines: list[tuple[Vector, int]], sign: str) -> None:
-        box = {"boxstyle": "round,pad=0.15", "fc": "white", "ec": "#777777", "lw": 0.5}
-        for line, value in lines:
-            middle, looks = line[len(line) // 2], {"ha": "center", "va": "center", "bbox": box}
-            self._axes.text(*middle, f"{sign}{value}", fontsize=0.9 * self._font, **looks)  # type: ignore[call-arg,arg-type]
+def draw_fronts(sheet: MapSheet, layout: Layout, every: Iterable[FrontUse]) -> Figure:
+    uses = sorted((use for use in every if use.load or use.new_pairs), key=lambda use: -use.load)
+    uses, lighter = uses[:MAX_NUMBERS], uses[MAX_NUMBERS:]
+    faint = [sheet.line(str(use.start), str(use.end)) for use in lighter]
+    sheet.draw(faint, [0.6] * len(faint), FAINT, "solid", None)
+    lines = _side_by_side(sheet, [(str(use.start), str(use.end)) for use in uses])
+    most = max([1, *(use.load for use in uses)])
+    for kind, colour in _colours(layout).items():
+        title = drawing.label(
+            f"{kind}: {KINDS[kind].title}" if _is_built_in(layout, kind) else kind, 30
+        )
+        for is_new, dashes in (True, "solid"), (False, DASHED):
+            own = [
+                k for k, use in enumerate(uses) if (use.kind, use.new_pairs > 0) == (kind, is_new)
+            ]
+            widths = [1.0 + WIDEST * sheet.fineness * uses[k].load / most for k in own]
+            name = f"{title}, {'new' if is_new else 'existing'}"
+            sheet.draw([lines[k] for k in own], widths, colour, dashes, name)
+    if lighter:
+        sheet.add_key(f"{len(lighter)} more, up to {lighter[0].load} systems", 1.0, color=FAINT)
+    sheet.number([(line, str(use.load)) for line, use in zip(lines, uses, strict=True)])
+    return sheet.finish()
 
-    def finish(self) -> Figure:
-        count, dot = len(self._names), 7.5 * self.fineness
-        x, y = self._dots[:count].T
-        self._axes.plot(x, y, "o", markersize=dot, color=drawing.INK, mec="white", mew=0.6)
-        if 0 < count <= MAX_NAMES:
-            box = {"boxstyle": "square,pad=0.05", "facecolor": "white", "alpha": 0.75, "lw": 0}
-            looks: Any = {"ha": "center", "va": "center", "fontsize": self._font, "bbox": box}
-            middles = name_places(self._dots, self._sizes, dot / 2 + 1.5, self._lines)
-            halves = np.minimum(self._sizes[:, 0], 72 * drawing.WIDTH) / 2
-            middles[:, 0] = np.clip(middles[:, 0], halves, 72 * drawing.WIDTH - halves)
-            for name, (x, y) in zip(self._names, middles, strict=True):
-                self._axes.text(x, y, name, **looks, **drawing.AS_TEXT)
-        if self.keys:
-            self._figure.legend(handles=self.keys, loc="upper center", ncols=4, frameon=False)
-        return self._figure
 
-    def _size(self, name: str) -> tuple[float, float]:
-        wide = sum(unicodedata.east_asian_width(letter) in "WF" for letter in name)
-        return self._font * (0.6 * len(name) + 0.4 * wide), 1.1 * self._font
+def draw_changes(layout: Layout, changes: Counter[frozenset[str]], what: str) -> Figure:
+    """Of a count between two stations, from a first plan to a second."""
+    sheet = MapSheet(layout)
+    ducts = [sheet.line(*duct.stations) for duct in layout.ducts[SINGLEMODE]]
+    sheet.draw(ducts, [0.8] * len(ducts), FAINT, "solid", None)
+    for sign, colour, dashes, word in (
+        (1, drawing.RED, "solid", "More"),
+        (-1, drawing.BLUE, DASHED, "Fewer"),
+    ):
+        own = [(sheet.line(*sorted(ends)), n) for ends, n in changes.items() if sign * n > 0]
+        widths = [min(WIDEST, 0.8 + abs(n)) for _, n in own]
+        sheet.draw(
+            [line for line, _ in own], widths, colour, dashes, f"{word} {what} in the second"
+        )
+        is_few = sum(map(bool, changes.values())) <= MAX_NUMBERS
+        sheet.number([(line, f"{n:+}") for line, n in own if is_few or abs(n) > 1])
+    return sheet.finish()
+
+
+def districts(layout: Layout, places: Vector, uses: list[FrontUse]) -> list[list[str]]:
+    """Halve the map until the fronts inside each part are few enough to be labelled."""
+    loaded = [{use.start, use.end} for use in uses if use.load or use.new_pairs]
+
+    def parts(members: np.ndarray) -> list[list[str]]:
+        names = {layout.stations[k] for k in members}
+        if len(members) < 4 or sum(ends <= names for ends in loaded) <= MAX_NUMBERS:
+            return [sorted(names, key=natural)]
+        axis = np.ptp(places[members], axis=0).argmax()
+        order = members[np.argsort(places[members, axis], kind="stable")]
+        return [part for half in np.array_split(order, 2) for part in parts(half)]
+
+    return parts(np.arange(len(layout.stations)))
+
+
+def _side_by_side(sheet: MapSheet, ends: list[tuple[str, str]]) -> list[Vector]:
+    pairs = [(min(each), max(each)) for each in ends]
+    total, seen, lines = Counter(pairs), Counter[tuple[str, str]](), []
+    for pair in pairs:
+        lines.append(sheet.line(*pair, bend=BEND * (2 * seen[pair] - total[pair] + 1)))
+        seen[pair] += 1
+    return lines
+
+
+def _colours(layout: Layout) -> dict[str, str]:
+    """From the kind with the largest terminal down."""
+    sizes = {f.kind: (f.ends[0].stages[-1].modularity, f.fibre, f.kind) for f in layout.fronts}
+    kinds = sorted(sizes, key=sizes.__getitem__, reverse=True)
+    return {kind: COLOURS[k % len(COLOURS)] for k, kind in enumerate(kinds)}
+
+
+def _is_built_in(layout: Layout, kind: str) -> bool:
+    stages = next(front for front in layout.fronts if front.kind == kind).ends[0].stages
+    return kind in KINDS and [s.equipment for s in stages] == [e.name for e in KINDS[kind].chain]

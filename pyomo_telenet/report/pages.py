@@ -14,16 +14,16 @@ from pyomo_telenet.common.files import write_whole, writing
 from pyomo_telenet.common.tables import printable
 from pyomo_telenet.common.version import VERSION
 from pyomo_telenet.network.graph.layout import Layout
+from pyomo_telenet.network.plan.comparison import Comparison
 from pyomo_telenet.network.plan.records import Plan
-from pyomo_telenet.network.plan.summary import CABLE, FIBRES, front_uses, modules_by_end, purchases
 from pyomo_telenet.plugins.files.models import ROW_NAMES
 from pyomo_telenet.plugins.result import Result
 from pyomo_telenet.report import charts, maps
 from pyomo_telenet.report.drawing import expect, inline_svg
 from pyomo_telenet.report.matrix import matrix_structure
-from pyomo_telenet.report.places import has_map
+from pyomo_telenet.report.plan_page import change_maps, plan_facts
 
-MAX_FRONTS_A_MAP, MAX_ROWS = 80, 500
+MAX_ROWS = 500
 
 
 def write_report(subject: Plan | Result, path: FilePath, network: nx.Graph | None = None) -> None:
@@ -39,9 +39,18 @@ def write_report(subject: Plan | Result, path: FilePath, network: nx.Graph | Non
     """
     expect(subject, Plan, Result)
     if isinstance(subject, Plan):
-        page = _render("plan.html", **_plan_facts(subject, network))
+        page = _render("plan.html", **plan_facts(subject, maps.network_of(subject, network)))
     else:
         page = _render("result.html", **_result_facts(subject))
+    with writing(path, OptionError):
+        write_whole(path, page)
+
+
+def write_comparison(
+    comparison: Comparison, layout: Layout, plans: tuple[Plan, Plan], path: FilePath
+) -> None:
+    changes = change_maps(layout, plans)
+    page = _render("comparison.html", comparison=comparison, layout=layout, maps=changes)
     with writing(path, OptionError):
         write_whole(path, page)
 
@@ -61,42 +70,6 @@ def _render(template: str, **facts: Any) -> str:
 
 def _drawn(subject: Any, *plots: Callable[..., Figure]) -> dict[str, Markup]:
     return {p.__name__: Markup(inline_svg(p(subject), p.__name__)) for p in plots}
-
-
-def _plan_facts(plan: Plan, network: nx.Graph | None) -> dict[str, Any]:
-    layout, order = maps.network_of(plan, network), purchases(plan)
-    equipment = [line.item for line in order if line.item not in (CABLE, FIBRES)]
-    uses = front_uses(plan, layout)
-    used = [use.kind for use in uses if use.load]
-    is_crowded = len(used) > MAX_FRONTS_A_MAP and 0 < used.count("C") < len(used)
-    front_maps = {
-        kinds: Markup(inline_svg(maps.draw_fronts(layout, uses, kinds), f"fronts-{kinds}"))
-        for kinds in (["C", "AB"] if is_crowded else ["ABC"])
-    }
-    return {
-        "plan": plan,
-        "layout": layout,
-        "purchases": order,
-        "equipment": equipment,
-        "stations": _stations(plan, layout, uses, equipment),
-        "has_map": has_map(layout),
-        "has_names": len(layout.stations) <= maps.MAX_NAMES,
-        "plots": _drawn(plan, charts.cost_by_equipment, charts.convergence),
-        "duct_map": Markup(inline_svg(maps.draw_ducts(plan, layout), "duct_map")),
-        "front_maps": front_maps,
-    }
-
-
-def _stations(plan: Plan, layout: Layout, uses: list[Any], equipment: list[str]) -> dict[str, Any]:
-    """For each station, the fronts that carry something or get something."""
-    bought = modules_by_end(plan)
-    rows: dict[str, list[dict[str, Any]]] = {station: [] for station in layout.stations}
-    for front, use in zip(layout.fronts, uses, strict=True):
-        for here, there in front.stations, front.stations[::-1]:
-            counts = [bought[here, front.name][name] for name in equipment]
-            if use.load or any(counts):
-                rows[here].append({"use": use, "other": there, "counts": counts})
-    return rows
 
 
 def _result_facts(result: Result) -> dict[str, Any]:

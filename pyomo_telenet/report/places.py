@@ -1,5 +1,7 @@
 """Where the stations go on a map, and where their names do."""
 
+from collections.abc import Sequence
+
 import networkx as nx
 import numpy as np
 from scipy.linalg import eigh
@@ -12,6 +14,7 @@ from pyomo_telenet.network.tables.equipment import SINGLEMODE
 MAX_REFINED = 200  # stations
 # Where a name may lie, in its own half widths and heights, the best first.
 _SIDES = np.array([(1, 1), (-1, 1), (1, -1), (-1, -1), (1, 0), (-1, 0), (0, 1), (0, -1)])
+_SHARES = np.array([0.5, 0.42, 0.58, 0.33, 0.67, 0.25, 0.75])  # of a line, for its number
 
 
 def has_map(layout: Layout) -> bool:
@@ -50,6 +53,22 @@ def name_places(dots: Vector, sizes: Vector, gap: float, lines: list[Vector]) ->
         near = ink[(np.abs(ink - dot) < size + 2 * gap).all(axis=1)]
         crossed = (np.abs(near - tries[:, None]) < size / 2 + 1).all(axis=2).sum(axis=1)
         middle = middles[number] = tries[np.argmin(shared + np.sqrt(crossed))]
+        boxes = np.vstack([boxes, [*(middle - size / 2), *(middle + size / 2)]])
+    return middles
+
+
+def number_places(lines: Sequence[Vector], sizes: Vector, boxes: Vector) -> Vector:
+    """On each line, as near to its middle as the boxes and the earlier numbers allow."""
+    middles = np.zeros_like(sizes)
+    for number in np.argsort([np.linalg.norm(line[-1] - line[0]) for line in lines]):
+        line, size = lines[number], sizes[number]
+        steps = _SHARES * (len(line) - 1)
+        tries = np.column_stack([np.interp(steps, np.arange(len(line)), axis) for axis in line.T])
+        low = np.maximum((tries - size / 2)[:, None], boxes[:, :2])
+        high = np.minimum((tries + size / 2)[:, None], boxes[:, 2:])
+        middle = middles[number] = tries[
+            np.clip(high - low, 0, None).prod(axis=2).sum(axis=1).argmin()
+        ]
         boxes = np.vstack([boxes, [*(middle - size / 2), *(middle + size / 2)]])
     return middles
 
