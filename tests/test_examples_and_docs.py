@@ -114,6 +114,7 @@ def test_the_files_that_the_contributors_guide_names_exist():
         ("tutorial.md", "Plan for city4"),
         ("planner.md", "is a valid plan"),
         ("network-files.md", "towns.xlsx has the network 'five_towns': 5 stations"),
+        ("planning-rules.md", "The second spends"),
         ("reports.md", "plan.xlsx is a valid plan"),
         ("stochastic.md", "sow_wheat = 170, sow_corn = 80, sow_beets = 250"),
     ],
@@ -127,7 +128,9 @@ def test_the_commands_for_a_model_file(project, run_commands):
     assert run_commands("model-files.md").count(f"Objective: {optimum:g}\n") == 2
 
 
-@pytest.mark.parametrize("command", ["plan", "check", "solve", "convert", "generate"])
+@pytest.mark.parametrize(
+    "command", ["plan", "check", "solve", "convert", "generate", "install", "compare"]
+)
 def test_the_manual_lists_every_flag(capsys, command):
     with pytest.raises(SystemExit):
         main([command, "--help"])

@@ -72,12 +72,12 @@ def test_a_plan_prints_as_a_shopping_list():
     assert lines[:8] == [
         "Plan for line5: cost 244.04, lower bound 122.02, gap 50.0%",
         "",
-        "Buy                   Count    Cost",
-        "MUX2/8                    6   18.00",
-        "MUX8/34                   2   12.00",
-        "ELO34                     2   34.00",
-        "Cable                     2  180.00",
-        "Fibre pairs, by duct      4    0.04",
+        "Buy                   Count   Each    Cost",
+        "MUX2/8                    6   3.00   18.00",
+        "MUX8/34                   2   6.00   12.00",
+        "ELO34                     2  17.00   34.00",
+        "Cable                     2  90.00  180.00",
+        "Fibre pairs, by duct      4           0.04",
     ]
     assert lines[-1].endswith("P > Q > R > S > T")
     assert "Nothing to buy" in str(tn.extract_plan(solved(graph_of("triangle-spare"))))

@@ -74,7 +74,7 @@ def hostile_plan():
 def test_a_plans_page(tmp_path, hostile_plan):
     tn.report.write_report(hostile_plan, tmp_path / "plan.html")
     page = page_at(tmp_path / "plan.html")
-    assert page.tags.count("svg") == 4
+    assert page.tags.count("svg") == 5
     assert {"643.05", "It is proven that no plan costs less.", "Best plan: 643.05"} <= {*page.texts}
     assert min(map(page.texts.count, HOSTILE[:3])) >= 3  # on two maps, and in the tables
 
@@ -88,8 +88,8 @@ def test_a_plan_in_a_notebook_and_on_a_terminal(hostile_plan):
 
 def test_the_maps_draw_what_the_plan_says():
     plan, graph = tn.read_plan(SAMPLES / "plan-1.json"), graph_of("ring4")
-    old, new = tn.report.duct_map(plan, graph).axes[0].collections
-    assert (len(old.get_segments()), len(new.get_segments())) == (
+    *old, new = tn.report.duct_map(plan, graph).axes[0].collections
+    assert (sum(len(each.get_segments()) for each in old), len(new.get_segments())) == (
         4 - len(plan.cables),
         len(plan.cables),
     )
@@ -121,7 +121,7 @@ def test_check_reports_on_a_stored_plan_and_one_with_nothing_to_buy(tmp_path):
         ["plan", save_json(tmp_path / "empty.json", empty)],
     ]:
         assert main([*map(str, arguments), "--report", str(tmp_path / "plan.html")]) == 0
-        assert page_at(tmp_path / "plan.html").tags.count("svg") == 3
+        assert page_at(tmp_path / "plan.html").tags.count("svg") == 4
 
 
 @pytest.mark.parametrize("block_solver", ["auto", "glpk"])

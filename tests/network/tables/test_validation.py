@@ -40,7 +40,7 @@ def repeat(table, **values):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda c: c.update(format="telenet-network/2"), "'format' must be"),
+        (lambda c: c.update(format="telenet-network/3"), "'format' must be"),
         (lambda c: c.pop("ducts"), "table 'ducts' is missing"),
         (lambda c: c.update(fronts={}), "'fronts' must be a list"),
         (lambda c: c.update(fiber_weight=c.pop("fibre_weight")), "Did you mean 'fibre_weight'"),
