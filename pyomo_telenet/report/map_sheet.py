@@ -12,12 +12,14 @@ from matplotlib.lines import Line2D
 from pyomo_telenet.common.arrays import Vector
 from pyomo_telenet.network.graph.layout import Layout
 from pyomo_telenet.report import drawing
-from pyomo_telenet.report.places import name_places, number_places, station_places
+from pyomo_telenet.report.places import name_places, number_places, spread, station_places
 
 MAX_NAMES = 250
 WIDEST_MARGIN = 90  # points
 TALLEST, KEY_ROW = 8.2, 0.28  # inches
 KEY_COLUMNS = 3
+# The least distance between stations, as a share of that in an even grid of them.
+SPREAD, FOCUS_SPREAD, MAX_SPREAD = 0.33, 0.75, 30.0
 
 
 class MapSheet:
@@ -26,7 +28,7 @@ class MapSheet:
     def __init__(
         self, layout: Layout, focus: Collection[str] | None = None, places: Vector | None = None
     ) -> None:
-        """With a `focus`, it shows those stations alone, and lines to others run off its edge."""
+        """With a `focus`, it shows those stations alone, spread over the whole sheet."""
         self.keys: list[Line2D] = []
         self._lines: list[Vector] = []
         self._numbers: list[tuple[Vector, str]] = []
@@ -47,7 +49,13 @@ class MapSheet:
         room = 72 * np.array([drawing.WIDTH, min(TALLEST, 3.5 + count / 8)]) - 2 * margin
         scale = min((room[k] / spans[k] for k in (0, 1) if spans[k]), default=1.0)
         self._width, self._height = 72 * drawing.WIDTH, scale * spans[1] + 2 * margin[1]
-        self._dots = scale * places + [(self._width - scale * spans[0]) / 2, margin[1]]
+        across = scale if focus is None or not spans[0] else room[0] / spans[0]
+        self._dots = places * [across, scale] + [(self._width - across * spans[0]) / 2, margin[1]]
+        if 1 < count <= MAX_NAMES:
+            even = np.sqrt(room[0] * max(scale * spans[1], room[1] / 2) / count)
+            least = min(SPREAD * even, MAX_SPREAD) if focus is None else FOCUS_SPREAD * even
+            frame = margin, [self._width, self._height] - margin
+            self._dots[self._shown] = spread(self._dots[self._shown], least, frame)
         self._number = {name: k for k, name in enumerate(layout.stations)}
         self._figure = drawing.Plot()
         self._axes = self._figure.add_axes((0, 0, 1, 1))

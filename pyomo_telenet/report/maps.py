@@ -159,7 +159,7 @@ def draw_changes(layout: Layout, changes: Counter[frozenset[str]], what: str) ->
         (1, drawing.RED, "solid", "More"),
         (-1, drawing.BLUE, DASHED, "Fewer"),
     ):
-        own = [(sheet.line(*sorted(ends)), n) for ends, n in changes.items() if sign * n > 0]
+        own = [(sheet.line(min(ends), max(ends)), n) for ends, n in changes.items() if sign * n > 0]
         widths = [min(WIDEST, 0.8 + abs(n)) for _, n in own]
         sheet.draw(
             [line for line, _ in own], widths, colour, dashes, f"{word} {what} in the second"

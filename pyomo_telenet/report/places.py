@@ -103,3 +103,17 @@ def _spread_out(distances: Vector) -> Vector:
     apart = {k: dict(enumerate(row)) for k, row in enumerate(distances.tolist())}
     refined = nx.kamada_kawai_layout(nx.empty_graph(count), apart, dict(enumerate(places)))
     return np.array(list(refined.values()))
+
+
+def spread(dots: Vector, least: float, frame: tuple[Vector, Vector]) -> Vector:
+    """Push apart the dots that are nearer than `least`, within a frame's corners."""
+    turns = np.arange(len(dots))  # tells apart dots at one place
+    nudge = 1e-3 * np.column_stack([np.cos(turns), np.sin(turns)])
+    for _ in range(60):
+        away = (dots + nudge)[:, None] - (dots + nudge)[None]
+        distance = np.linalg.norm(away, axis=2) + np.diag(np.full(len(dots), np.inf))
+        if distance.min() > 0.97 * least:
+            break
+        push = np.maximum(0.0, least - distance) / distance
+        dots = np.clip(dots + 0.3 * (push[:, :, None] * away).sum(axis=1), *frame)
+    return dots

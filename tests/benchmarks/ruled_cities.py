@@ -2,8 +2,8 @@
 
 python -m tests.benchmarks.ruled_cities [NAME ...]
 
-The peer is the shared baseline with HiGHS, if that is there, at the same limit. With years it is the
-planner itself, on one year at a time, with the whole limit for each.
+The peer is the shared baseline with HiGHS, if that is there, at the same limit. With years it is
+the planner itself, on one year at a time, with the whole limit for each.
 """
 
 import json

@@ -38,17 +38,8 @@ def files(folder, content, name="plan.json"):
 
 
 def test_installing_leaves_the_spare_of_each_stage(tmp_path):
-    assert (
-        main(
-            [
-                "install",
-                *files(tmp_path, triangle()),
-                "--output",
-                str(out := tmp_path / "next.json"),
-            ]
-        )
-        == 0
-    )
+    out = tmp_path / "next.json"
+    assert main(["install", *files(tmp_path, triangle()), "--output", str(out)]) == 0
     after = json.loads(out.read_text(encoding="utf-8"))
     spares = [[row[f"spare_{s}"] for s in ("mux2_8", "mux8_34", "elo")] for row in after["fronts"]]
     assert spares == [[4 + 8 - 9, 4 + 16 - 9, 4 + 16 - 9], [8 - 6, 16 - 6, 16 - 6]]
@@ -136,8 +127,8 @@ def test_three_paths_make_couples_that_share_nothing():
 
 def test_compare_says_what_protection_costs(tmp_path, capsys):
     guarded = files(tmp_path, triangle(protected=True), "guarded.xlsx")[1]
-    paths = files(tmp_path, triangle())
-    assert main(["compare", *paths, guarded, "--report", str(page := tmp_path / "page.html")]) == 0
+    paths, page = files(tmp_path, triangle()), tmp_path / "page.html"
+    assert main(["compare", *paths, guarded, "--report", str(page)]) == 0
     for text in capsys.readouterr().out, page.read_text(encoding="utf-8"):
         assert "The second spends R$ 50.00 more" in text
         assert "Systems lost in the worst cut" in text
@@ -165,4 +156,4 @@ def test_the_terminal_ends_with_the_money_and_why_the_run_stopped(tmp_path, caps
 
 def test_names_sort_as_people_count():
     names = ["Água", "b", "S2", "S10", "S10b", "Zé"]
-    assert sorted(names[::-1], key=natural) == names
+    assert sorted([*names[3:], *names[2::-1]], key=natural) == names

@@ -185,9 +185,12 @@ def test_a_city_of_100_stations_in_a_real_browser(tmp_path):
 
     assert seen["overflow"] == 0
     assert all(name in seen["text"] for name in HOSTILE[:2])
-    assert [min(svg["size"]) > 150 for svg in seen["drawn"]] == [True] * 5
+    assert all(min(svg["size"]) > 150 for svg in seen["drawn"])
     stations = {row["name"] for row in content["stations"]}
-    for svg in seen["drawn"][1:4]:
+    _, ducts, fronts, *districts, cuts, _ = seen["drawn"]
+    shown = [text["text"] for svg in districts for text in svg["texts"] if text["text"] in stations]
+    assert sorted(shown) == sorted(stations)
+    for svg in ducts, fronts, cuts:
         names = [text for text in svg["texts"] if text["text"] in stations]
         assert len(names) == 100
         assert min(text["height"] for text in names) > 8

@@ -129,7 +129,8 @@ def _route_faults(layout: Layout, plan: Plan, at: _Places) -> Iterator[str]:
         if here == route.end:
             carried[pair].append(route)
         else:
-            yield f"{at('routes', [route], 'fronts')}the fronts {list(route.fronts)} do not join {way}."
+            cause = f"the fronts {list(route.fronts)} do not join {way}."
+            yield at("routes", [route], "fronts") + cause
         if len(route.fronts) > limits.get(pair, math.inf):
             cause = f"{way} may take {limits[pair]} hops, not {len(route.fronts)}."
             yield at("routes", [route], "fronts") + cause

@@ -149,9 +149,9 @@ def _front_faults(tables: Tables) -> Iterator[str]:
             seen.add(name)
             if cause := catalogue.resized(name, sizes):
                 yield f"{place}: its 'kind' {cause}"
-            for item in [each.name for each in kind.chain if not priced & {each.name, None}]:
-                priced.add(item)
-                yield f"{place}: its 'kind' needs {item}, which has no cost in equipment."
+            for unpriced in [each.name for each in kind.chain if not priced & {each.name, None}]:
+                priced.add(unpriced)
+                yield f"{place}: its 'kind' needs {unpriced}, which has no cost in equipment."
 
 
 def _own_kind(row: Row) -> Kind | None:

@@ -113,7 +113,8 @@ def changed(content, table, number, **cells):
         ),
         (
             changed(changed(ring(max_hops=2), "fronts", 3, max_pairs=1), "demands", 0, systems=17),
-            "the cause: the demand from 'A' to 'D' has 'max_hops' 2; the front 'A-D-B' has 'max_pairs'",
+            "the cause: the demand from 'A' to 'D' has 'max_hops' 2; "
+            "the front 'A-D-B' has 'max_pairs'",
         ),
     ],
     ids=["too far", "no second path", "no room within the hops"],

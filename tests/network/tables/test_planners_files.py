@@ -205,7 +205,8 @@ TOPOLOGIES = {
     '<graph edgedefault="directed"><node id="P"/><node id="Q"/><edge source="P" target="Q"/>'
     "</graph></graphml>",
     "Net2Plan": '<network><node id="5" name="P" xCoord="0" yCoord="0"/><node id="6" name="Q" '
-    'xCoord="55.6" yCoord="0"/><layer><link originNodeId="5" destinationNodeId="6"/></layer></network>',
+    'xCoord="55.6" yCoord="0"/><layer><link originNodeId="5" destinationNodeId="6"/>'
+    "</layer></network>",
     "GeoJSON": json.dumps(
         {
             "type": "FeatureCollection",
