@@ -42,7 +42,7 @@ class LaneTuning(NamedTuple):
     before_highs: float = 4.0  # for a small network, before HiGHS is given a cutoff
     before_tree: float = 50.0  # for a small network, beside HiGHS
     tree_share: float = 0.3  # of the time, before its thread may join a search in its first round,
-    tree_gain: float = 0.008  # unless the tree has gained this share,
+    tree_gain: float = 0.003  # unless the tree has gained this share,
     idle_children: int = 12  # or the search has bred so many in vain
     idle_rounds: int = 1  # of the search, without a better plan, before it joins the tree
     early_share: float = 1.5  # of the bound's time, for the earlier years, times their weight

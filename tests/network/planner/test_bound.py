@@ -117,6 +117,7 @@ def twin_fibre_price(city, front, lengths):
 
 def twin_front_values(problem, duals, prices, front):
     city, cases, levels = problem.city, problem.cases, problem.levels
+    by_slot = prices[len(city.stages) + len(city.duct_data) :] - duals.message[:, None]
     starts, ends = map(range, cases.slot_first[2 * front :][:2], cases.slot_first[2 * front + 1 :])
     for capacity, cost, _, pairs in levels.table[front, : levels.class_first[front, -1]].tolist():
         number = min(pairs, CLASSES - 1)
@@ -128,16 +129,19 @@ def twin_front_values(problem, duals, prices, front):
                 gains = np.abs(np.subtract(*duals.potential[cases.slot_case[slots]]))
                 by_system = np.sort(gains.repeat(problem.sizes.astype(int)))[::-1]
                 gain = by_system[: int(capacity)].sum()
-                yield cost + prices[front, number] - duals.message[slots].sum() - gain
+                yield cost + prices[front, number] + by_slot[slots, number].sum() - gain
 
 
 def twin_dual_function(problem, cuts, duals):
     """The formula of docs/planner-methods.md, by enumeration."""
     city, cases, fronts = problem.city, problem.cases, len(problem.city.stages)
-    total, prices = 0.0, np.zeros((fronts + len(city.duct_data), CLASSES))
+    total, prices = 0.0, np.zeros((fronts + len(city.duct_data) + len(cases.low), CLASSES))
+    on_idle = np.zeros(len(prices))
     for cut, multiplier in zip(cuts, duals.cut, strict=True):
         total += multiplier * cut.side
         prices[cut.items] -= multiplier * cut.weight
+        on_idle[cut.items] += multiplier * cut.idle
+    duals = duals._replace(duct=duals.duct + on_idle[fronts:][: len(duals.duct)])
     by_case = np.bincount(cases.slot_case, duals.message)
     for station, commodity, systems in problem.terminals.tolist():
         own = slice(cases.first[station], cases.first[station + 1])

@@ -21,14 +21,15 @@ class FlowAscentTuning(NamedTuple):
     coarse: StepParams = StepParams(temperature=0.8, width=0.16, step=0.12, price_step=0.04)
     # With many cases, a step much above half the temperature makes the messages swing.
     steady: StepParams = StepParams(temperature=0.06, width=0.05, step=0.025, price_step=0.01)
-    sharp: StepParams = StepParams(temperature=0.003, width=0.005, step=0.0015, price_step=0.001)
+    sharp: StepParams = StepParams(temperature=0.0015, width=0.0015, step=0.002, price_step=0.0004)
     first_steps: int = 300  # from coarse to steady
     round_steps: int = 100  # after each round of cuts and splits
     last_steps: int = 500  # from steady to sharp
-    cut_rounds: int = 3  # the first rounds, which also separate cuts
-    max_cut_stations: int = 6  # in the set that a cut surrounds
-    # Rounds leave the tree time for so many nodes, over the stations: a large city gains less.
-    tree_reserve: int = 4000
+    first_rounds: int = 3  # whose splits gain so much that they are worth the whole tree
+    last_rounds: int = 2  # of cuts alone
+    max_cut_stations: int = 5  # in the set that a cut surrounds
+    # The tree is left time for so many nodes, over stations ** 1.5: a large city gains less.
+    tree_reserve: int = 55_000
     stations_a_case: int = 5  # limits the cases, as a small network gains more from branching
 
 
@@ -49,8 +50,8 @@ def climb_a_round(relaxation: FlowRelaxation, budget: Budget) -> float:
 def add_cuts(
     relaxation: FlowRelaxation, largest: int, random: np.random.Generator, budget: Budget
 ) -> None:
-    shares, allowed = relaxation.shares, budget.part(0.15)
-    relaxation.add_cuts(broken_cuts(relaxation.problem, shares, largest, random, allowed))
+    mean, allowed = relaxation.mean, budget.part(0.15)
+    relaxation.add_cuts(broken_cuts(relaxation.problem, mean, largest, random, allowed))
 
 
 def raise_bound(
@@ -58,24 +59,22 @@ def raise_bound(
 ) -> Proof:
     """Strengthen the root in rounds, proving a bound after each. That may end the run."""
     stations, commodities = node_count(relaxation.city.fronts), len(relaxation.problem.sizes)
-    reserve = TUNING.last_steps + TREE.node_steps * TUNING.tree_reserve / stations
-    step_cost, rounds = _begin(relaxation, bounds, budget), 0
+    reserve = TUNING.last_steps + TREE.node_steps * TUNING.tree_reserve / stations**1.5
+    step_cost, rounds, unsplit = _begin(relaxation, bounds, budget), 0, 0
     best = _prove(relaxation, bounds, None)
-    while budget.left > 3 * TUNING.round_steps * step_cost:
-        if rounds < TUNING.cut_rounds:
-            add_cuts(relaxation, TUNING.max_cut_stations, random, budget)
+    while unsplit < TUNING.last_rounds and budget.left > 3 * TUNING.round_steps * step_cost:
+        add_cuts(relaxation, TUNING.max_cut_stations, random, budget)
         cases = relaxation.problem.cases
         growth = 1 + stations / cases.first[-1]
-        # The first splits gain so much that they are worth the whole tree.
-        steps = TUNING.round_steps + (TUNING.last_steps if rounds < TUNING.cut_rounds else reserve)
+        is_early = rounds < TUNING.first_rounds
+        steps = TUNING.round_steps + (TUNING.last_steps if is_early else reserve)
         has_room = (
             cases.first[-1] < stations**2 / TUNING.stations_a_case
             and growth * cases.first[-1] * commodities < MAX_POTENTIALS
             and growth**2 * cases.pair_first[-1] < MAX_CASE_PAIRS
             and budget.left > steps * step_cost * growth**1.5
         )
-        if not (has_room and relaxation.split_cases(stations)) and rounds >= TUNING.cut_rounds:
-            break
+        unsplit += not (has_room and relaxation.split_cases(stations))
         step_cost = climb_a_round(relaxation, budget.part(0.3))
         rounds += 1
         best = best if budget.is_cut_off else _prove(relaxation, bounds, best)

@@ -18,22 +18,38 @@ def may_cross(ways: int, gain: float) -> bool:
 
 
 @inner
-def price_classes(problem: FlowProblem, point: FlowDuals, prices: Vector) -> float:
-    """Add what the cuts charge each item in each class, and return their constant."""
-    cuts, constant = problem.cuts, 0.0
+def price_cuts(problem: FlowProblem, point: FlowDuals, prices: Vector, by_place: Vector) -> float:
+    """Add what the cuts charge each item in each class, and return their constant.
+
+    A weight on a duct's idle places acts as its own multiplier does. `by_place` gets their sum.
+    """
+    cuts, fronts, constant = problem.cuts, len(problem.city.stages), 0.0
+    for duct in range(len(by_place)):
+        by_place[duct] = point.duct[duct]
     for cut in range(len(cuts.side)):
         constant += point.cut[cut] * cuts.side[cut]
         for term in range(cuts.first[cut], cuts.first[cut + 1] if point.cut[cut] else 0):
             for number in range(CLASSES):
                 prices[cuts.item[term], number] -= point.cut[cut] * cuts.weight[term, number]
+            if cuts.idle[term]:
+                by_place[cuts.item[term] - fronts] += point.cut[cut] * cuts.idle[term]
     return constant
 
 
 @inlined
-def shortfall(problem: FlowProblem, cut: int, shares: Vector) -> float:
-    """By how much a mixture of classes breaks a cut."""
+def class_price(prices: Vector, items: int, option: tuple[int, int, int], number: int) -> float:
+    """Of a front's class, in two slots."""
+    front, start, end = option
+    return prices[front, number] + prices[items + start, number] + prices[items + end, number]
+
+
+@inlined
+def shortfall(problem: FlowProblem, cut: int, shares: Vector, overuse: Vector) -> float:
+    """By how much a mixture breaks a cut. A duct's `overuse` is its pairs less its places."""
     cuts, missing = problem.cuts, problem.cuts.side[cut]
     for term in range(cuts.first[cut], cuts.first[cut + 1]):
+        if cuts.idle[term]:
+            missing += cuts.idle[term] * overuse[cuts.item[term] - len(problem.city.stages)]
         for number in range(CLASSES):
             missing -= cuts.weight[term, number] * shares[cuts.item[term], number]
     return missing

@@ -10,7 +10,7 @@ import numpy as np
 
 from pyomo_telenet.common.arrays import Indices, State, Vector
 from pyomo_telenet.network.planner.bound.levels_loop import CLASSES
-from pyomo_telenet.network.planner.bound.relaxation import FlowRelaxation, SavedDuals
+from pyomo_telenet.network.planner.bound.relaxation import FlowRelaxation, WarmStart
 from pyomo_telenet.network.planner.bound.relaxed import BorderCut
 from pyomo_telenet.network.planner.bound.smooth import StepParams
 from pyomo_telenet.network.planner.city.arrays import item_costs
@@ -22,12 +22,13 @@ class PlannerTreeTuning(NamedTuple):
     """How a node is bounded, and how an item is chosen to branch on."""
 
     # A node climbs from its parent's multipliers, on a schedule from `first` to `last`.
-    first: StepParams = StepParams(0.02, 0.03, step=0.06, price_step=0.015, averaging=0.05)
-    last: StepParams = StepParams(0.003, 0.005, step=0.0025, price_step=0.001, averaging=0.02)
-    node_steps: int = 130
+    first: StepParams = StepParams(0.04, 0.02, step=0.04, price_step=0.01, averaging=0.05)
+    last: StepParams = StepParams(0.0015, 0.0015, step=0.004, price_step=0.0004, averaging=0.02)
+    node_steps: int = 90
     charge: float = 100.0  # on a class that a node excludes
     decided: float = 0.03  # a share this near to 0 or 1 is not branched on
-    first_guess: float = 0.15  # an item's first pseudo-cost, as a share of its cost
+    first_guess: tuple[float, float] = 0.15, 0.3  # pseudo-costs of ELOs and cables, in their costs
+    balance: float = 2.0  # the power of its lesser share in an item's score: the lower child counts
     leaf_gain: float = 0.4  # of its gap, that is asked of a leaf at a time
 
 
@@ -47,7 +48,7 @@ class PlannerNode(NamedTuple):
     bound: float
     number: int  # breaks ties
     rules: Exclusions
-    saved: SavedDuals
+    saved: WarmStart
     at_least: Vector
     cuts: tuple[BorderCut, ...] = ()  # each keeps out the design of a leaf
     design: Indices | None = None  # of a leaf: the class of every front
@@ -75,10 +76,11 @@ class PlannerTree:
         self._bounds, self._solve_leaf, self._by = bounds, solve_leaf, PLANNER
         self._numbers, costs = count(), item_costs(relaxation.city)
         # A pseudo-cost is the gain so far over the distance moved, by direction and item.
-        self._gains = 0.3 * TUNING.first_guess * np.tile(costs + 0.1, (2, 1))
+        guess = np.where(np.arange(len(costs)) < len(relaxation.city.stages), *TUNING.first_guess)
+        self._gains = 0.3 * np.tile(guess * (costs + 0.1), (2, 1))
         self._moves = np.full((2, len(costs)), 0.3)
         root = PlannerNode(bound, next(self._numbers), (), relaxation.saved(), relaxation.at_least)
-        self._open, self._max_nodes = [root], MAX_BYTES / sum(part.nbytes for part in root.saved)
+        self._open, self._max_nodes = [root], MAX_BYTES / root.saved.size
         self._busy: dict[int, PlannerNode] = {}
         self._changed, self._rough = threading.Condition(), None
         self.has_ended = False
@@ -135,7 +137,8 @@ class PlannerTree:
             return self._raised(node, budget)
         distance = np.stack([node.at_least, 1 - node.at_least])
         score = (distance * (self._gains / self._moves)[:, :, None] + 1e-3).prod(axis=0)
-        score[distance.min(axis=0) < TUNING.decided] = 0
+        lesser = distance.min(axis=0)
+        score *= np.where(lesser < TUNING.decided, 0.0, lesser) ** TUNING.balance
         if not score.any():
             if node.saved is self._rough:  # an earlier run's shares may have been
                 return [self._solved(node, relaxation, budget)]
@@ -164,7 +167,7 @@ class PlannerTree:
         if any(np.array_equal(cut.weight, differs) for cut in node.cuts):
             again = self._solved(node, relaxation, budget)  # its cut's multiplier is still too low
             return [again] if again.bound > node.bound else []
-        cuts = *node.cuts, BorderCut(np.arange(len(design)), differs, 1.0)
+        cuts = *node.cuts, BorderCut(np.arange(len(design)), differs, 1.0, 0.0 * design)
         rest = self._solved(node._replace(cuts=cuts), relaxation, budget)
         return [node._replace(number=next(self._numbers), design=design), rest]
 

@@ -8,17 +8,17 @@ from numpy.typing import NDArray
 from pyomo_telenet.common.compiling import inlined, inner, lean, signed, vectorised
 from pyomo_telenet.common.references import by_reference
 from pyomo_telenet.network.planner.bound import blocks_loop
+from pyomo_telenet.network.planner.bound.cut_prices_loop import move_cuts, price_cuts, project_cuts
 from pyomo_telenet.network.planner.bound.fibres_loop import FIRST, LATER, price_pair
 from pyomo_telenet.network.planner.bound.levels_loop import CLASSES
 from pyomo_telenet.network.planner.bound.options_loop import weigh_options
 from pyomo_telenet.network.planner.bound.relaxed import FlowProblem
-from pyomo_telenet.network.planner.bound.smooth import SmoothedDual, StepParams
+from pyomo_telenet.network.planner.bound.smooth import PRICE_WEIGHT, SmoothedDual, StepParams
 
-# The weight of the newest gradient in the momentum.
-POTENTIAL_WEIGHT, PRICE_WEIGHT = 0.04, 0.1
+POTENTIAL_WEIGHT = 0.04  # of the newest gradient in the momentum
 MESSAGE_STEP, MESSAGE_MOMENTUM = 0.5, 0.8
 # Times `price_step`.
-DUCT_STEP, FIRST_PAIR_STEP, CUT_STEP = 3.0, 10.0, 10.0
+DUCT_STEP, FIRST_PAIR_STEP = 3.0, 10.0
 STEEPEST_DUCT = 12.0
 IDLE_SHARE, IDLE_STEPS = 1e-3, 6  # a pair that is hardly used has its path found less often
 CROWDED = 0.7  # of the most that a duct can hold
@@ -27,16 +27,18 @@ CROWDED = 0.7  # of the most that a duct can hold
 @lean
 def climb(problem: FlowProblem, smooth: SmoothedDual, params: StepParams, steps: int) -> None:
     problem, smooth = by_reference(problem), by_reference(smooth)
+    price_cuts(problem, smooth)
     for _ in range(steps):
         smooth.steps[0] += 1
         for front in range(len(problem.city.stages)):
             _solve_front(problem, smooth, params, front)
         _pass_messages(problem, smooth, params)
         _move_potentials(problem, smooth, params)
-        _move_cuts(problem, smooth, params)
+        move_cuts(problem, smooth, params)
         for duct in range(len(smooth.ducts)):
             _move_duct(problem, smooth, params, duct)
-        for item in range(len(smooth.shares)):
+        project_cuts(problem, smooth)
+        for item in range(len(smooth.mean_shares)):
             for number in range(CLASSES):
                 change = smooth.shares[item, number] - smooth.mean_shares[item, number]
                 smooth.mean_shares[item, number] += params.averaging * change
@@ -128,48 +130,42 @@ def _move_row(
 
 
 @inner
-def _move_cuts(problem: FlowProblem, smooth: SmoothedDual, params: StepParams) -> None:
-    point, momentum = smooth.point.cut, smooth.momentum.cut
-    for cut in range(len(point)):
-        missing = blocks_loop.shortfall(problem, cut, smooth.shares)
-        momentum[cut] += PRICE_WEIGHT * (missing - momentum[cut])
-        point[cut] = max(0.0, point[cut] + CUT_STEP * params.price_step * momentum[cut])
-    for item in range(len(smooth.prices)):
-        for number in range(CLASSES):
-            smooth.prices[item, number] = smooth.bias[item, number]
-    blocks_loop.price_classes(problem, smooth.point, smooth.prices)
-
-
-@inner
 def _move_duct(problem: FlowProblem, smooth: SmoothedDual, params: StepParams, duct: int) -> None:
     """Move the duct's multipliers, and solve its block at the new ones."""
     city, flow = problem.city, smooth.ducts[duct]
     price, momentum = smooth.point.duct, smooth.momentum
     data, item = city.duct_data[duct], len(city.stages) + duct
+    from_cuts = smooth.fibres.by_place[duct] - price[duct]
     gradient = min(max(flow.use - flow.room, -STEEPEST_DUCT), STEEPEST_DUCT)
     momentum.duct[duct] += PRICE_WEIGHT * (gradient - momentum.duct[duct])
     price[duct] = max(0.0, price[duct] + DUCT_STEP * params.price_step * momentum.duct[duct])
     flow.mean_use += PRICE_WEIGHT * (flow.use - flow.mean_use)
     count = _move_first_pairs(smooth, params, duct)
 
+    gains = smooth.gains[:count]
     cables, least, with_most = blocks_loop.choose_cables(
-        city, duct, price[duct], smooth.gains[:count], smooth.prices[item], smooth.values
+        city, duct, price[duct] + from_cuts, gains, smooth.prices[item], smooth.values
     )
     flow.room = data.spare + cables * data.cable_pairs
+    part = 0.0  # of the duct that has the most cables
     most = data.spare + data.max_cables * data.cable_pairs
     if with_most < least and flow.mean_use > CROWDED * most:
         cables, flow.room = data.max_cables, most
     elif with_most < least:
         # The function falls steeply past the price at which all cables pay, so stop there.
-        price[duct] = max(0.0, price[duct] - (least - with_most) / max(1.0, most - flow.room))
+        lowered = price[duct] - (least - with_most) / max(1.0, most - flow.room)
+        price[duct], flow.excess = max(0.0, lowered), min(from_cuts, max(0.0, -lowered))
+        part = min(1.0, max(0.0, flow.use - flow.room) / max(1.0, most - flow.room))
         flow.room = max(flow.room, flow.use)
-        cables = math.ceil((flow.room - data.spare) / data.cable_pairs)
-    flow.use = 0.0
+        if smooth.is_diving:
+            cables, part = math.ceil((flow.room - data.spare) / data.cable_pairs), 0.0
+    flow.use, smooth.fibres.by_place[duct] = 0.0, price[duct] + from_cuts
     smooth.usage[city.stages.size + duct] += (flow.room - data.spare) / data.cable_pairs
     for place in range(min(count, int(flow.room))):
         momentum.first_pair[smooth.ranked[place], duct] -= PRICE_WEIGHT
     for number in range(CLASSES):
-        smooth.shares[item, number] = number == min(cables, CLASSES - 1)
+        smooth.shares[item, number] = (1 - part) * (number == min(cables, CLASSES - 1))
+    smooth.shares[item, min(data.max_cables, CLASSES - 1)] += part
 
 
 @inlined

@@ -47,7 +47,7 @@ class DesignDiver:
     """A warmed-up relaxation, from a copy of which each dive starts. It proves nothing."""
 
     def __init__(self, problem: FlowProblem, random: np.random.Generator, budget: Budget) -> None:
-        self._root, self._random = FlowRelaxation(problem), random
+        self._root, self._random = FlowRelaxation(problem, is_diving=True), random
         warm_up(self._root, budget)
         add_cuts(self._root, TUNING.max_cut_stations, random, budget)
         climb_a_round(self._root, budget.part(0.4))

@@ -29,6 +29,7 @@ class FibrePaths(NamedTuple):
     dijkstra: Dijkstra
     second: Dijkstra
     entered: Indices  # by duct: the node that the first path enters by it, or -1
+    by_place: Vector  # by duct: the price of a place, from `price_cuts`
 
 
 def fibre_paths_for(city: City) -> FibrePaths:
@@ -41,6 +42,7 @@ def fibre_paths_for(city: City) -> FibrePaths:
         paths_loop.dijkstra_for(city.ducts),
         paths_loop.dijkstra_for(city.ducts),
         np.full(len(city.duct_data), -1, np.intp),
+        np.zeros(len(city.duct_data)),
     )
 
 
@@ -62,7 +64,8 @@ def price_pair(city: City, point: FlowDuals, fibres: FibrePaths, front: int, whi
             continue
         for arc in range(links.first[node], links.first[node + 1]):
             duct, head = links.edge[arc], links.head[arc]
-            distance = dijkstra.labels[node].distance + _length(city, point, front, duct, which)
+            distance = dijkstra.labels[node].distance
+            distance += _length(city, point, fibres, front, duct, which)
             if distance < paths_loop.distance_to(dijkstra, head) and _has_room(city, duct):
                 paths_loop.reach(dijkstra, head, distance, duct, node)
     length, node = 0, sink if paths_loop.distance_to(dijkstra, sink) < math.inf else source
@@ -76,8 +79,11 @@ def price_pair(city: City, point: FlowDuals, fibres: FibrePaths, front: int, whi
 
 
 @inlined
-def _length(city: City, point: FlowDuals, front: int, duct: int, which: int) -> float:
-    length = city.fibre_weight + point.duct[duct] + (which == FIRST) * point.first_pair[front, duct]
+def _length(
+    city: City, point: FlowDuals, fibres: FibrePaths, front: int, duct: int, which: int
+) -> float:
+    length = city.fibre_weight + fibres.by_place[duct]
+    length += (which == FIRST) * point.first_pair[front, duct]
     return length + city.fibre_tolls[front, duct] if len(city.fibre_tolls) else length
 
 
@@ -112,12 +118,12 @@ def _add_second_path(
         duct = signed(listed[place])
         if fibres.entered[duct] >= 0:
             listed[count], count, fibres.entered[duct] = duct, count + 1, -1
-            price += _length(city, point, front, duct, which)
+            price += _length(city, point, fibres, front, duct, which)
     fibres.places[front, which] = count
     for place in range(fibres.places[front, which]):
         if city.is_bridge[listed[place]]:
             listed[count], count = listed[place], count + 1
-            price += _length(city, point, front, signed(listed[place]), signed(LATER))
+            price += _length(city, point, fibres, front, signed(listed[place]), signed(LATER))
     fibres.price[front, which], fibres.length[front, which] = price, count
 
 
@@ -140,7 +146,8 @@ def _search_residual(
             distance = second.labels[node].distance
             if fibres.entered[duct] < 0:
                 there = min(reach, paths_loop.distance_to(first, head))
-                distance += max(0.0, _length(city, point, front, duct, which) + here - there)
+                length = _length(city, point, fibres, front, duct, which)
+                distance += max(0.0, length + here - there)
             is_open = _has_room(city, duct) and (
                 fibres.entered[duct] != head or city.is_bridge[duct]
             )

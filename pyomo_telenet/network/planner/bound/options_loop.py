@@ -1,25 +1,22 @@
 """A front's block in smoothed form: no sorting, only passes that the processor can vectorise.
 
 With a multiplier `rate` on its capacity, an option carries each demand whose gain is above the
-rate, and a share of those within `width` of it. Newton's method keeps the rate right.
+rate, and a share of those within `width` of it. Newton's method, with
+bisection as its safeguard, keeps the rate right.
 """
 
 import math
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
-from pyomo_telenet.common.compiling import inlined, inner, signed, vectorised
-from pyomo_telenet.network.planner.bound.blocks_loop import may_cross
+from pyomo_telenet.common.compiling import inlined, inner, signed
+from pyomo_telenet.network.planner.bound.blocks_loop import class_price
+from pyomo_telenet.network.planner.bound.demands_loop import Crossing, scan, scatter
 from pyomo_telenet.network.planner.bound.fibres_loop import LATER, fibre_cost
 from pyomo_telenet.network.planner.bound.levels_loop import CLASSES
-from pyomo_telenet.network.planner.bound.relaxed import FlowProblem, Ways
+from pyomo_telenet.network.planner.bound.relaxed import FlowProblem
 from pyomo_telenet.network.planner.bound.smooth import SmoothedDual, StepParams
 
-ByCommodity = NDArray[np.float32]
-
-NEWTON_STEPS = 6
+NEWTON_STEPS = 20
 REACH = 6.0  # in `temperature`: an option further behind than this has no weight
 MIN_WEIGHT = 0.05  # below this in both slots, an option's flows are left out of the gradient
 MIN_SHARE = 1e-3  # below this, an option's modules are not counted for the side rows
@@ -32,6 +29,7 @@ def weigh_options(
 ) -> float:
     """Set the front's shares and soft minima, add its flows to the gradient, return its pairs."""
     first, slots, contenders = problem.cases.slot_first, smooth.slots, smooth.contenders
+    items = len(smooth.bias)
     count, least = _value_options(problem, smooth, params, front)
     count, total = _keep_contenders(smooth, params, count, least)
     for slot in range(first[2 * front], first[2 * front + 2]):
@@ -40,6 +38,7 @@ def weigh_options(
         record.soft = record.least - least - params.temperature * math.log(share)
         for number in range(CLASSES):
             smooth.slot_shares[slot, number] *= 1 - params.averaging
+            smooth.shares[items + slot, number] = 0.0
     for number in range(CLASSES):
         smooth.shares[front, number] = 0.0
 
@@ -51,13 +50,15 @@ def weigh_options(
         smooth.shares[front, number] += share
         smooth.slot_shares[contender.start, number] += params.averaging * share
         smooth.slot_shares[contender.end, number] += params.averaging * share
+        smooth.shares[items + contender.start, number] += share
+        smooth.shares[items + contender.end, number] += share
         pairs += share * option.pairs
         if len(problem.levels.counts) and share > MIN_SHARE:
             _add_modules(problem, smooth, front, contender.option, share)
         if option.rate >= 0:
             rate, carrying = rate + share * option.rate, carrying + share
             if contender.at_start + contender.at_end > MIN_WEIGHT:
-                _add_flows(problem, smooth, params, front, contender, option.rate)
+                _add_flows(problem, smooth, params, front, contender, option.rate + 0.0)
     for place, amount in enumerate((rate, carrying, pairs)):
         smooth.means[front, place] += params.averaging * (amount - smooth.means[front, place])
     return pairs
@@ -71,7 +72,7 @@ def _value_options(
     first, classes = cases.slot_first, problem.levels.class_first[front]
     for slot in range(first[2 * front], first[2 * front + 2]):
         slots[slot].least, slots[slot].total = math.inf, 0.0
-    count, least, pair = 0, math.inf, cases.pair_first[front]
+    count, least, pair, items = 0, math.inf, cases.pair_first[front], len(smooth.bias)
     for start in range(first[2 * front], first[2 * front + 1]):
         for end in range(first[2 * front + 1], first[2 * front + 2]):
             low = max(cases.low[start], cases.low[end])
@@ -85,7 +86,7 @@ def _value_options(
                 if option.due <= smooth.steps[0]:
                     _refresh(problem, smooth, params, front, contender)
                 value = option.value + fibre_cost(smooth.fibres, front, option.pairs)
-                value += smooth.prices[front, number]
+                value += class_price(smooth.prices, items, (front, start, end), number)
                 contender.value = value - message[start] - message[end]
                 slots[start].least = min(slots[start].least, contender.value)
                 slots[end].least = min(slots[end].least, contender.value)
@@ -135,10 +136,10 @@ def _refresh(
     head = smooth.point.potential[problem.cases.slot_case[contender.end]]
     pair_price, rate = smooth.fibres.price[front, LATER], option.rate + 0.0
     vertex = min(max(signed(option.vertex), first), last)
+    too_low, too_high = -math.inf, math.inf
     for attempt in range(NEWTON_STEPS):
-        gained, load, density = _scan(
-            tail, head, problem.ways[front], smooth.sizes, rate, params.width
-        )
+        crossing = Crossing(tail, head, problem.ways[front], rate, params.width)
+        gained, load, density = scan(crossing, smooth.sizes)
         low, high = _rates_of(table, hull, vertex, first, last, pair_price)
         if load > table[hull[vertex]].capacity and rate >= high * (1 - 1e-6) and vertex < last:
             vertex += 1
@@ -149,11 +150,17 @@ def _refresh(
         surplus = load - level.capacity
         move = surplus / (density + smooth.min_density / params.width)
         longest = (0.1 + params.width) * (1 + attempt) ** 2
-        new_rate = min(max(rate + min(max(move, -longest), longest), low), high)
+        new_rate = rate + min(max(move, -longest), longest)
+        too_low, too_high = (rate, too_high) if surplus > 0 else (too_low, rate)
+        if not too_low <= new_rate <= too_high:
+            new_rate = (too_low + too_high) / 2
+        # At the end of a vertex's range, the next vertex may take the rate much further.
+        is_cut_short = low < rate < high and not low <= new_rate <= high
+        new_rate = min(max(new_rate, low), high)
         rise = (new_rate - rate) * surplus
         option.value = level.cost - rate * level.capacity - gained + 0.5 * rise
         option.pairs, rate = level.pairs, new_rate
-        if abs(rise) < params.temperature:
+        if abs(rise) < params.temperature and not is_cut_short:
             break
     # Between two vertices, the load says how many pairs there are.
     beside = vertex + (1 if surplus > 0 else -1)
@@ -211,57 +218,7 @@ def _add_flows(
     """Each case gets the flows that would hold if it were certain, so unlikely ones learn too."""
     tail, head = problem.cases.slot_case[contender.start], problem.cases.slot_case[contender.end]
     potential, gradient = smooth.point.potential, smooth.gradient
-    leaving = contender.at_start / smooth.slots[contender.start].total / params.width
-    arriving = contender.at_end / smooth.slots[contender.end].total / params.width
-    ends = potential[tail], potential[head], gradient[tail], gradient[head]
-    _scatter(
-        ends,
-        problem.ways[front],
-        np.float32(rate),
-        np.float32(params.width),
-        np.float32(leaving),
-        np.float32(arriving),
-    )
-
-
-@vectorised
-def _gain(tail: ByCommodity, head: ByCommodity, ways: Ways, commodity: int) -> Any:
-    gain = head[commodity] - tail[commodity]
-    return np.float32(0) if len(ways) and not may_cross(ways[commodity], gain) else gain
-
-
-@vectorised
-def _scan(
-    tail: ByCommodity, head: ByCommodity, ways: Ways, sizes: ByCommodity, rate: float, width: float
-) -> tuple[float, float, float]:
-    """The gain above the rate, the load, and about how fast the load falls as the rate rises."""
-    zero, half, start, span = np.float32(0), np.float32(0.5), np.float32(rate), np.float32(width)
-    start = max(zero, start - half * span)
-    gained = load = density = zero
-    for commodity in range(np.uint64(len(tail))):
-        above = max(abs(_gain(tail, head, ways, commodity)) - start, zero)
-        part = min(above, span)
-        carried = sizes[commodity] * part
-        gained += carried * (above - half * part)
-        load += carried
-        density += carried * (span - part)
-    return float(gained / width), float(load / width), float(6 * density / width**3)
-
-
-@vectorised
-def _scatter(
-    ends: tuple[ByCommodity, ByCommodity, ByCommodity, ByCommodity],
-    ways: Ways,
-    rate: Any,
-    span: Any,
-    leaving: Any,
-    arriving: Any,
-) -> None:
-    tail, head, tail_gradient, head_gradient = ends
-    zero = np.float32(0)
-    start = max(zero, rate - np.float32(0.5) * span)
-    for commodity in range(np.uint64(len(tail))):
-        gain = _gain(tail, head, ways, commodity)
-        flow = np.copysign(min(max(abs(gain) - start, zero), span), gain)
-        tail_gradient[commodity] += leaving * flow
-        head_gradient[commodity] -= arriving * flow
+    leaving = contender.at_start / smooth.slots[contender.start].total
+    arriving = contender.at_end / smooth.slots[contender.end].total
+    crossing = Crossing(potential[tail], potential[head], problem.ways[front], rate, params.width)
+    scatter(crossing, (gradient[tail], gradient[head]), (leaving, arriving))

@@ -31,12 +31,13 @@ class FlowOracle:
         self._ends = np.cumsum([math.prod(shape) for shape in self._shapes])
         city, commodities = problem.city, len(problem.sizes)
         by_class = len(city.stages) + len(city.duct_data), CLASSES
+        with_slots = by_class[0] + len(problem.cases.low), CLASSES
         longest = max(commodities, len(city.stages), node_count(city.fronts))
         self._work = OracleWork(
             fibres=fibre_paths_for(city),
-            prices=np.zeros(by_class),
+            prices=np.zeros(with_slots),
             values=np.zeros(by_class),
-            chosen=np.zeros(by_class),
+            chosen=np.zeros(with_slots),
             case_values=np.zeros(problem.cases.first[-1]),
             queue=queue_for(commodities),
             ranked=np.zeros(longest, np.intp),
@@ -50,7 +51,8 @@ class FlowOracle:
     def __call__(self, point: Vector, charges: Vector | float = 0.0) -> tuple[float, Vector]:
         """`charges` are added to the cost of a plan, by item and class."""
         subgradient = np.zeros(len(point))
-        self._work.prices[:], self._work.chosen[:] = charges, 0
+        self._work.prices[:] = self._work.chosen[:] = 0
+        self._work.prices[: len(self._work.values)] = charges
         duals = self.parts(point)
         value, size = evaluate(self._problem, duals, self._work, self.parts(subgradient))
         size += 0.01 * np.abs(duals.message).sum()  # these cancel within the terms

@@ -12,7 +12,7 @@ from pyomo_telenet.common.arrays import Indices, Vector
 from pyomo_telenet.common.compiling import inlined, inner, lean
 from pyomo_telenet.common.references import by_reference
 from pyomo_telenet.network.planner.bound import blocks_loop
-from pyomo_telenet.network.planner.bound.blocks_loop import may_cross
+from pyomo_telenet.network.planner.bound.blocks_loop import class_price, may_cross
 from pyomo_telenet.network.planner.bound.fibres_loop import (
     FIRST,
     LATER,
@@ -32,9 +32,9 @@ BAND = 0.6
 
 class OracleWork(NamedTuple):
     fibres: FibrePaths
-    prices: Vector  # by item and class, zero on entry
+    prices: Vector  # by item or slot, and class: the charges on entry
     values: Vector  # by item and class: no more than the least value of the block in that class
-    chosen: Vector  # by item and class, zero on entry: 1 for the class at the minimum
+    chosen: Vector  # by item or slot, and class, zero on entry: 1 for the class at the minimum
     case_values: Vector
     queue: Dijkstra  # of commodities, most gain first
     ranked: Indices
@@ -45,10 +45,10 @@ class OracleWork(NamedTuple):
 def evaluate(
     problem: FlowProblem, point: FlowDuals, work: OracleWork, subgradient: FlowDuals
 ) -> tuple[float, float]:
-    """Return the value, and the size of its terms. Add a subgradient to `subgradient`."""
+    """Return the value, and the size of its terms. `subgradient` is zero on entry."""
     problem, point = by_reference(problem), by_reference(point)
     work, subgradient = by_reference(work), by_reference(subgradient)
-    total = blocks_loop.price_classes(problem, point, work.prices)
+    total = blocks_loop.price_cuts(problem, point, work.prices, work.fibres.by_place)
     size = abs(total)
     blocks_loop.value_cases(problem, point, work.case_values)
     fronts = len(problem.city.stages)
@@ -60,7 +60,7 @@ def evaluate(
         total, size = total + value, size + abs(value)
     value, station_size = _stations(problem, work, subgradient)
     for cut in range(len(subgradient.cut)):
-        subgradient.cut[cut] += blocks_loop.shortfall(problem, cut, work.chosen)
+        subgradient.cut[cut] += blocks_loop.shortfall(problem, cut, work.chosen, subgradient.duct)
     return total + value, size + station_size
 
 
@@ -103,7 +103,8 @@ def _front(
 
     _, number, count = _best_level(problem, point, work, front, best_start, best_end)
     level = problem.levels.table[front, number]
-    work.chosen[front, min(level.pairs, CLASSES - 1)] = 1
+    for row in front, len(work.values) + best_start, len(work.values) + best_end:
+        work.chosen[row, min(level.pairs, CLASSES - 1)] = 1
     subgradient.message[best_start] -= 1
     subgradient.message[best_end] -= 1
     tail, head = problem.cases.slot_case[best_start], problem.cases.slot_case[best_end]
@@ -145,7 +146,8 @@ def _best_level(
     paths_loop.clear(work.queue)
     low, high = max(cases.low[start], cases.low[end]), min(cases.high[start], cases.high[end])
     for number in range(low, high):
-        constant = work.prices[front, number] - messages
+        constant = class_price(work.prices, len(work.values), (front, start, end), number)
+        constant -= messages
         for place in range(first[number], first[number + 1]):
             level = table[place]
             fixed = constant + fibre_cost(work.fibres, front, float(level.pairs))
@@ -199,8 +201,9 @@ def _duct(
         if gain > 0:
             blocks_loop.insert_ranked(work.gains, work.ranked, count, gain, front)
             count += 1
+    price = work.fibres.by_place[duct]
     cables, least, with_most = blocks_loop.choose_cables(
-        city, duct, point.duct[duct], work.gains[:count], work.prices[item], work.values[item]
+        city, duct, price, work.gains[:count], work.prices[item], work.values[item]
     )
     if with_most < least:
         cables, least = data.max_cables, with_most

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pyomo_telenet.common.arrays import State, Vector
+from pyomo_telenet.network.planner.bound.border_loop import MAX_PAIRS, ItemValues
 from pyomo_telenet.network.planner.bound.cases import StationCases, split
 from pyomo_telenet.network.planner.bound.climb_loop import climb
 from pyomo_telenet.network.planner.bound.levels_loop import CLASSES, levels_of, price_levels
@@ -33,7 +34,21 @@ class FlowRelaxationTuning(NamedTuple):
 TUNING = FlowRelaxationTuning()
 _MEANS = "mean_shares", "slot_shares", "means"
 
-SavedDuals = tuple[np.ndarray, ...]
+
+class WarmStart(NamedTuple):
+    """Multipliers, and the options' rates that go with them.
+
+    From other rates, Newton's method misjudges some options, and the messages swing for long.
+    """
+
+    duals: tuple[np.ndarray, ...]
+    rates: np.ndarray
+    vertices: np.ndarray
+
+    @property
+    def size(self) -> int:
+        """In bytes."""
+        return sum(part.nbytes for part in (*self.duals, self.rates, self.vertices))
 
 
 class FlowRelaxation:
@@ -43,7 +58,7 @@ class FlowRelaxation:
     has the prices that the side rows' multipliers make of the true ones.
     """
 
-    def __init__(self, problem: FlowProblem) -> None:
+    def __init__(self, problem: FlowProblem, is_diving: bool = False) -> None:
         self.problem = self.true_problem = problem
         self.city = problem.city
         self.cuts: list[BorderCut] = []
@@ -52,7 +67,7 @@ class FlowRelaxation:
             levels = levels_of(problem.city, prices_change=len(self.rows.fronts) > 0)
             self.problem = problem._replace(city=self.rows.blank_city(self.city), levels=levels)
             self._reprice()
-        self._smooth = first_smooth(self.problem)
+        self._smooth = first_smooth(self.problem)._replace(is_diving=is_diving)
 
     @property
     def shares(self) -> Vector:
@@ -72,6 +87,15 @@ class FlowRelaxation:
         cables = (use - data["spare"]) / data["cable_pairs"]
         cables = np.clip(cables, data["min_cables"], data["max_cables"])
         return np.append(self._smooth.means[:, 2], cables)
+
+    @property
+    def mean(self) -> ItemValues:
+        """What cuts are to cut off: the shares by item and slot, and the ducts' idle places."""
+        smooth = self._smooth
+        # Cuts on idle places made the dives' designs worse, so a dive claims to have plenty.
+        idle = np.maximum(0.0, smooth.ducts["mean_idle"]) + MAX_PAIRS * smooth.is_diving
+        shares = np.vstack([self.shares, smooth.slot_shares])
+        return ItemValues(shares, np.append(np.zeros(len(self.city.stages)), idle))
 
     @property
     def rates(self) -> Vector:
@@ -133,18 +157,19 @@ class FlowRelaxation:
         constant = self.rows.constant - ROUNDING * abs(self.rows.constant)
         return Proof(proof.bound + constant, proof.by_class + constant)
 
-    def saved(self) -> SavedDuals:
-        point = self._smooth.point
+    def saved(self) -> WarmStart:
+        point, options = self._smooth.point, self._smooth.options
         places = np.flatnonzero(point.first_pair)
         dense = point.potential, point.message, point.duct, point.cut
         rows = [self.rows.multipliers] if self.rows else []
-        return (*(part.copy() for part in dense), places, point.first_pair.ravel()[places], *rows)
+        duals = (*(part.copy() for part in dense), places, point.first_pair.ravel()[places], *rows)
+        return WarmStart(duals, options["rate"].copy(), options["vertex"].copy())
 
-    def restore(self, saved: SavedDuals, cuts: list[BorderCut]) -> None:
+    def restore(self, start: WarmStart, cuts: list[BorderCut]) -> None:
         """Go back to saved multipliers of the same cases. Cuts that they lack start from zero."""
         if len(cuts) != len(self.cuts) or any(map(is_not, cuts, self.cuts)):
             self.use_cuts(cuts)
-        smooth, point = self._smooth, self._smooth.point
+        smooth, point, saved = self._smooth, self._smooth.point, start.duals
         for part in *smooth.momentum, point.first_pair:
             part[:] = 0
         point.potential[:], point.message[:], point.duct[:] = saved[:3]
@@ -157,25 +182,30 @@ class FlowRelaxation:
         smooth.is_member[:] = point.first_pair > 0
         smooth.members[:] = np.argsort(~smooth.is_member.T, axis=1, kind="stable")
         smooth.ducts["members"] = smooth.is_member.sum(axis=0)
+        smooth.options["rate"], smooth.options["vertex"] = start.rates, start.vertices
         smooth.options["due"] = 0
+        smooth.shares[: len(self.city.stages)] = 0  # so that no front's paths are left as they were
 
     def state(self) -> State:
         """For a checkpoint. Its keys are part of the file's format."""
         smooth = self._smooth
         arrays = {name: getattr(smooth, name).copy() for name in ("options", *_MEANS)}
         structure = {"cases": self.problem.cases, "cuts": self.problem.cuts}
-        return {"multipliers": self.saved(), **structure, **arrays}
+        return {"multipliers": self.saved().duals, **structure, **arrays}
 
     def resume(self, state: State) -> None:
         """Take the cases, cuts and multipliers of an earlier run."""
-        first, items, weights, sides = state["cuts"]
+        first, items, weights, sides, *rest = state["cuts"]
+        idle = rest[0] if rest else np.zeros(len(items))  # which the first release did not write
         terms = [slice(*ends) for ends in pairwise(first.tolist())]
-        self.cuts = [BorderCut(items[k], weights[k], sides[n]) for n, k in enumerate(terms)]
+        self.cuts = [
+            BorderCut(items[k], weights[k], sides[n], idle[k]) for n, k in enumerate(terms)
+        ]
         cases = StationCases(*state["cases"])
         self.problem = self.problem._replace(cases=cases)
         self._smooth = with_cases(self._smooth, self.problem, state["options"].copy())
         self._take_cuts(np.zeros(len(self.cuts)))
-        self.restore(tuple(state["multipliers"]), self.cuts)
+        self.restore(self.saved()._replace(duals=tuple(state["multipliers"])), self.cuts)
         for name in _MEANS:
             getattr(self._smooth, name)[:] = state[name]
 
@@ -203,6 +233,9 @@ class FlowRelaxation:
         self._smooth = new = with_cases(smooth, self.problem, options)
         new.point.potential[:] = smooth.point.potential[parents.case]
         new.point.message[:] = smooth.point.message[parents.slot]
+        new.shares[: len(new.bias)] = smooth.shares[: len(new.bias)]
+        self.cuts = [cut.for_slots(parents.slot, len(new.bias)) for cut in self.cuts]
+        self.problem = self.problem._replace(cuts=packed(self.cuts))
         return True
 
     def _reprice(self) -> None:

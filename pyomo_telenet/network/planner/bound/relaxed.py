@@ -22,15 +22,18 @@ TERMINAL = np.dtype([("station", "i8"), ("commodity", "i8"), ("systems", "f8")])
 
 
 class PackedCuts(NamedTuple):
-    """For each cut: the sum over its terms of `weight[term, class of item] >= side`.
+    """For each cut: its terms add up to at least `side`.
 
-    The items are the fronts and then the ducts.
+    A term is `weight[term, class of item]`, plus `idle[term]` for each idle place of a duct. The
+    items are the fronts and then the ducts. Later numbers are slots: such a term is on the slot's
+    front, and counts only if the station is in the slot's case.
     """
 
     first: Indices
     item: Indices
     weight: Vector
     side: Vector
+    idle: Vector
 
 
 class FlowProblem(NamedTuple):
@@ -91,6 +94,15 @@ class BorderCut(NamedTuple):
     items: Indices
     weight: Vector  # by item and class
     side: float
+    idle: Vector  # by item
+
+    def for_slots(self, parents: Indices, items: int) -> "BorderCut":
+        """Once cases are split, a term on a slot goes to each of its children."""
+        parents = np.append(np.arange(items), items + parents)
+        first, last = (np.searchsorted(parents, self.items, side) for side in ("left", "right"))
+        kept = np.repeat(np.arange(len(first)), last - first)
+        is_second = np.append(False, np.diff(kept) == 0)
+        return BorderCut(first[kept] + is_second, self.weight[kept], self.side, self.idle[kept])
 
 
 def packed(cuts: list[BorderCut]) -> PackedCuts:
@@ -99,6 +111,7 @@ def packed(cuts: list[BorderCut]) -> PackedCuts:
         item=np.concatenate([np.zeros(0, np.intp), *(cut.items for cut in cuts)]),
         weight=np.concatenate([np.zeros((0, CLASSES)), *(cut.weight for cut in cuts)]),
         side=np.array([cut.side for cut in cuts], dtype=float),
+        idle=np.concatenate([np.zeros(0), *(cut.idle for cut in cuts)]),
     )
 
 

@@ -11,6 +11,8 @@ from pyomo_telenet.network.planner.bound.levels_loop import CLASSES
 from pyomo_telenet.network.planner.bound.relaxed import PADDING, FlowDuals, FlowProblem, shapes
 from pyomo_telenet.network.planner.city.arrays import Records, distances, node_count
 
+PRICE_WEIGHT = 0.1  # of the newest gradient, in the momentum of ducts and cuts
+
 # An option of a front: a pair of cases and a class. `rate` is the multiplier of its capacity, and
 # `vertex` the place on the class's hull that is best at that rate. `value` leaves out the fibres
 # and all other prices. An option that is far from the best rests until step `due`.
@@ -24,8 +26,12 @@ CONTENDER = np.dtype(
 )
 # `least` is of the options in the slot, and `soft` their soft minimum above the front's own.
 SLOT = np.dtype([("least", "f8"), ("total", "f8"), ("soft", "f8")])
-# `members` counts the fronts whose first pair has a multiplier in the duct.
-DUCT_FLOW = np.dtype([("members", "i8"), ("use", "f8"), ("mean_use", "f8"), ("room", "f8")])
+# `members` counts the fronts whose first pair has a multiplier in the duct. The cuts have made a
+# place too expensive by `excess`. `square` is the sum of the squares of their idle weights.
+DUCT_FLOW = np.dtype(
+    [("members", "i8")]
+    + [(name, "f8") for name in ("use", "mean_use", "room", "mean_idle", "excess", "square")]
+)
 
 
 class StepParams(NamedTuple):
@@ -46,9 +52,9 @@ class SmoothedDual(NamedTuple):
     gradient: NDArray[np.float32]  # of the potentials, for a system of each commodity
     sizes: NDArray[np.float32]  # padded as the potentials are
     bias: Vector  # by item and class: a price that a dive adds
-    prices: Vector
-    shares: Vector
-    mean_shares: Vector
+    prices: Vector  # by item or slot, and class
+    shares: Vector  # the same
+    mean_shares: Vector  # by item and class
     slot_shares: Vector  # the mean, by slot and class
     means: Vector  # by front: of share * rate, of the share with any capacity, and of the pairs
     usage: Vector  # by the columns of `RowPrices`, added up over the steps
@@ -59,6 +65,7 @@ class SmoothedDual(NamedTuple):
     case_values: Vector
     case_fronts: Vector  # how many fronts the case's station has
     ducts: Records
+    overuse: Vector  # by duct: its pairs less its places
     members: NDArray[np.int32]  # by duct
     is_member: Mask  # by front and duct
     fibres: FibrePaths
@@ -67,6 +74,7 @@ class SmoothedDual(NamedTuple):
     values: Vector
     min_density: float  # of load by rate, times `width`: it damps Newton's step
     steps: Indices
+    is_diving: bool = False  # then a duct that needs a part of a cable counts the whole
 
 
 def first_smooth(problem: FlowProblem) -> SmoothedDual:
@@ -86,13 +94,12 @@ def first_smooth(problem: FlowProblem) -> SmoothedDual:
         gradient=potential,
         sizes=sizes,
         bias=np.zeros(by_class),
-        prices=np.zeros(by_class),
-        shares=np.zeros(by_class),
         mean_shares=np.zeros(by_class),
         means=np.zeros((fronts, 3)),
         usage=np.zeros(city.stages.size + ducts + city.fibre_tolls.size),
         options=options,
         ducts=np.zeros(ducts, DUCT_FLOW),
+        overuse=np.zeros(ducts),
         members=np.zeros((ducts, fronts), np.int32),
         is_member=np.zeros((fronts, ducts), bool),
         fibres=fibre_paths_for(city),
@@ -121,8 +128,11 @@ def _no_multipliers(problem: FlowProblem, potential: np.ndarray) -> FlowDuals:
 
 
 def _by_case(problem: FlowProblem) -> dict[str, Any]:
-    cases = problem.cases
+    cases, city = problem.cases, problem.city
+    by_class = len(city.stages) + len(city.duct_data) + len(cases.low), CLASSES
     return {
+        "prices": np.zeros(by_class),
+        "shares": np.zeros(by_class),
         "overhang": np.zeros(cases.pair_first[-1] * CLASSES, np.float32),
         "slot_shares": np.zeros((len(cases.low), CLASSES)),
         "slots": np.zeros(len(cases.low), SLOT),
