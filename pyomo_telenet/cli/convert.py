@@ -9,7 +9,7 @@ from typing import Any
 import networkx as nx
 
 from pyomo_telenet.cli.exits import Exit
-from pyomo_telenet.cli.outputs import check_network_output, say_if_made_up, sizes_text
+from pyomo_telenet.cli.outputs import check_network_output, say_if_made_up, sizes_text, so_many
 from pyomo_telenet.common.errors import OptionError
 from pyomo_telenet.network.graph.content import content_of, graph_of
 from pyomo_telenet.network.graph.reading import converted_sndlib, is_sndlib, read_as_it_is
@@ -64,9 +64,10 @@ def _make_form(options: Namespace, form: str, given: dict[str, Any]) -> Exit:
     if given:
         content = with_candidates(content, given.get("reach", 1), given.get("kinds"))
     write_as_it_is(content, options.output)
+    stations, links = so_many(len(topology.stations), "station"), len(topology.links)
     print(
-        f"{options.output} has the {len(topology.stations)} stations and {len(topology.links)} "
-        f"links of this {form} file, and nothing else of it.\nTo make it a network, fill in the "
+        f"{options.output} has the {stations} and {so_many(links, 'link')} "
+        f"of this {form} file, and nothing else of it.\nTo make it a network, fill in the "
         "costs of equipment, the cable_pairs and cable_cost of ducts, and the demands."
     )
     if not given:

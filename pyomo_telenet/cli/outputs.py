@@ -58,7 +58,12 @@ def say_if_made_up(graph: nx.Graph) -> None:
 
 
 def sizes_text(stations: int, ducts: int, fronts: int, demands: int) -> str:
-    return f"{stations} stations, {ducts} ducts, {fronts} fronts, {demands} demands"
+    counts = {"station": stations, "duct": ducts, "front": fronts, "demand": demands}
+    return ", ".join(so_many(count, noun) for noun, count in counts.items())
+
+
+def so_many(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
 
 
 def _check_is_no_input(path: str | Path, inputs: tuple[str, ...]) -> None:

@@ -46,3 +46,8 @@ VISIBLE_COST = 1e-6
 COST_RESOLUTION = 2e-10
 # Past this ratio within a row, branch and bound goes wrong often enough to need a second opinion.
 UNEVEN_ROW = 1.5e7
+
+
+def is_contradicted(bound: float, objective: float | None, share: float) -> bool:
+    """Whether a point is below a bound by more than a share left for the rows' tolerances."""
+    return objective is not None and bound > objective + share * (1 + abs(objective))

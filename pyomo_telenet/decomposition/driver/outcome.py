@@ -7,14 +7,14 @@ from typing import Self
 
 from pyomo_telenet.common.arrays import Vector
 from pyomo_telenet.common.stopping import StopReason
-from pyomo_telenet.common.tolerances import SMALLEST_GAP
+from pyomo_telenet.common.tolerances import SMALLEST_GAP, is_contradicted
 from pyomo_telenet.decomposition.relaxation.primal_recovery import PrimalRecovery
 from pyomo_telenet.decomposition.state.context import Context
 from pyomo_telenet.decomposition.state.progress import Progress, Status, relative_gap
 
 logger = logging.getLogger(__name__)
 
-CONTRADICTION = 1e-3  # as a share: far more than a point can gain within the rows' tolerances
+DUAL_DOUBT = 1e-3  # as a share: far more than a point can gain within the rows' tolerances
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -42,7 +42,7 @@ class Outcome:
         cls, context: Context, reason: StopReason, block_seconds: Vector, recovery: PrimalRecovery
     ) -> Self:
         bounds = context.bounds
-        if _is_contradicted(bounds.dual_value, bounds.objective):
+        if is_contradicted(bounds.dual_value, bounds.objective, DUAL_DOUBT):
             logger.warning(
                 "The dual value is past the cost of a checked point, so some block's minimum was "
                 "wrong. Do not rely on the bound; try another block_solver."
@@ -69,7 +69,3 @@ class Outcome:
             block_seconds=block_seconds,
             recovery=recovery,
         )
-
-
-def _is_contradicted(dual_value: float, objective: float | None) -> bool:
-    return objective is not None and dual_value > objective + CONTRADICTION * (1 + abs(objective))

@@ -11,7 +11,7 @@ from pyomo_telenet.common.arrays import State, Vector
 from pyomo_telenet.common.errors import OracleError
 from pyomo_telenet.common.program import box_minimum
 from pyomo_telenet.common.stopping import Clock, Stop, StopReason
-from pyomo_telenet.common.tolerances import BOUND_TOLERANCE, SMALLEST_GAP
+from pyomo_telenet.common.tolerances import BOUND_TOLERANCE, SMALLEST_GAP, is_contradicted
 from pyomo_telenet.decomposition.problem.preparation import Decomposition
 from pyomo_telenet.decomposition.state.progress import DECOMPOSITION, Progress
 from pyomo_telenet.decomposition.state.settings import Settings
@@ -20,7 +20,7 @@ from pyomo_telenet.decomposition.state.tangents import Tangents
 logger = logging.getLogger(__name__)
 
 HISTORY_LENGTH = 2000
-CONTRADICTION = 1e-4  # as a share: more than a point gains within the rows' tolerances
+CLAIM_DOUBT = 1e-4  # as a share: more than a point gains within the rows' tolerances
 
 # A true result stops the run.
 Observer = Callable[[Progress], object]
@@ -218,7 +218,7 @@ class GlobalBounds:
 
     def _check_claim(self, objective: float | None) -> None:
         bound, by, sign = self._claim
-        if objective is not None and bound > objective + CONTRADICTION * (1 + abs(objective)):
+        if objective is not None and is_contradicted(bound, objective, CLAIM_DOUBT):
             raise OracleError(
                 f"The bound {sign * bound:.9g} from {by!r} is wrong: a point that satisfies every "
                 f"row has the value {sign * objective:.9g}."

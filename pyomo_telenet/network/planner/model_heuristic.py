@@ -65,7 +65,7 @@ def search_model(call: HeuristicCall, precedes_planner: bool) -> None:
     if unreachable(city := task.city, task.names):
         return
     bounds = _Recorder(city.unit)
-    bounds.is_plan = lambda routing: task.fault_in(routing) is None
+    bounds.is_plan = task.is_plan
     work = (TUNING.first_work if is_first else TUNING.later_work) * work_size(city)
     work = min(work, TUNING.before_planner) if is_brief else work
     is_counted = call.seconds_left == math.inf

@@ -46,6 +46,9 @@ class Task(NamedTuple):
         broken = rules.first_broken(amounts_of(layout, plan, rules.columns, rules.commodity))
         return broken and f"it breaks {broken}."
 
+    def is_plan(self, routing: Routing) -> bool:
+        return self.fault_in(routing) is None
+
     def offer_start(self, routing: Routing, bounds: PlannerBounds) -> str | None:
         """Return its fault, if it is no plan."""
         routing = routing._replace(floors=floors_of(self.city, routing.floors))
@@ -80,7 +83,7 @@ def work_on(
     Raise InfeasibleError if the network is shown to have no plan.
     """
     layout, clock = task.layout, budget.clock
-    bounds.is_plan = lambda routing: task.fault_in(routing) is None
+    bounds.is_plan = task.is_plan
     run, is_unwanted = PlannerRun(task.city, task.names, bounds, seed), False
     with compiler() as helpers, ThreadPoolExecutor(1, thread_name_prefix="telenet") as pool:
 

@@ -32,6 +32,7 @@ def without_units(drafts: dict[str, Draft], tables: Mapping[str, Columns], found
     for name in [name for name in drafts if name in tables and name != "settings"]:
         draft, columns = drafts[name], tables[name]
         if draft.header is not None:
+            draft = draft._replace(rows=[each for each in draft.rows if not _is_nothing(each[1])])
             draft = _without_unit_row(_with_bare_names(draft, columns, money), columns, money)
         drafts[name] = draft._replace(rows=_bare_cells(draft, columns, money))
     money.settle()
@@ -44,9 +45,8 @@ def without_totals(draft: Draft, columns: Columns, findings: Findings | None) ->
     known = {key: columns[name] for key in draft.header[1] if (name := canonical(key)) in columns}
     names = [key for key, column in known.items() if column.is_required and not column.is_number]
     numbers = {key: column for key, column in known.items() if column.is_number}
-    if not any(column.is_required for column in numbers.values()) or len(names) < 2 - bool(
-        findings
-    ):
+    has_amounts = findings and any(column.is_required for column in numbers.values())
+    if len(names) < (1 if has_amounts else 2):
         return draft  # a station, or a plan's front, may be called Total
     rows, since = list[tuple[int, Row]](), 0
     for number, row in draft.rows:
@@ -72,6 +72,10 @@ def is_total_label(cell: object) -> bool:
 
 def is_dash(cell: object) -> bool:
     return isinstance(cell, str) and cell in _DASHES
+
+
+def _is_nothing(row: Row) -> bool:
+    return all(cell is None or is_dash(cell) for cell in row.values())
 
 
 def _is_total(row: Row, names: list[str]) -> bool:

@@ -123,6 +123,12 @@ def test_prices_may_name_their_currency(read, equipment):
     assert layout.wording.currency == "R$"
 
 
+def test_a_row_of_dashes_and_a_total_of_the_spares_are_no_fronts(read):
+    header, *rows = TABLES["fronts"]
+    rows = [["", "", "-", "-"], *([*row, 4] for row in rows), ["Total", "", "", 8]]
+    assert len(read(fronts=[[*header, "spare_elo"], *rows]).fronts) == 2
+
+
 def test_a_dash_is_nothing(read, caplog):
     header, *rows = TABLES["ducts"]
     ducts = read(

@@ -76,7 +76,8 @@ def close_gap(city: City, proof: Proof, bounds: PlannerBounds, budget: Budget) -
         "HiGHS now works on a compact model, without the "
         f"{(is_ruled_out & np.isfinite(proof.by_class)).sum()} choices that the bound rules out."
     )
-    _Closer(model, bounds, budget, _NO_HEURISTICS).close(known)
+    has_years = len(city.weights) > 1  # the search does not choose when cables are laid
+    _Closer(model, bounds, budget, {} if has_years else _NO_HEURISTICS).close(known)
 
 
 def solve_alone(city: City, bounds: PlannerBounds, budget: Budget) -> bool:
