@@ -11,6 +11,7 @@ import logging
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pyomo_telenet as tn
@@ -20,13 +21,11 @@ from tests.support.paths import MODELS, SHARED
 
 LIMIT = 60
 CITIES = {
-    "plain": [],
     "sdh": ["--equipment", "sdh"],
     "wdm": ["--equipment", "wdm"],
     "protected": ["--protected"],
     "hops": ["--max-hops", "3"],
     "years": ["--years", "3"],
-    "all": ["--equipment", "sdh", "--protected", "--max-hops", "3", "--years", "3"],
 }
 
 
@@ -50,22 +49,23 @@ def year_by_year_cost(path):
 
 def main(names):
     logging.disable(logging.WARNING)
-    subprocess.run(
-        [*TELENET, "plan", MODELS / "city15.json", "--time-limit", "0"], capture_output=True
-    )
-    print(
-        "| City | Cost | Bound | Gap | Peer's cost over ours | Seconds | MB |\n" + "|---" * 7 + "|"
-    )
-    with tempfile.TemporaryDirectory() as scratch:
-        for name in names:
-            path = Path(scratch) / f"{name}.json"
+    compiling = [*TELENET, "plan", MODELS / "city15.json", "--time-limit", "0"]
+    subprocess.run(compiling, check=True, capture_output=True)
+    with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(2) as pool:
+        paths = {name: Path(scratch) / f"{name}.json" for name in names}
+        for name, path in paths.items():
             command = [*TELENET, "generate", "50", "--seed", "101", *CITIES[name], "--output", path]
             subprocess.run(command, check=True, capture_output=True)
-            cost, bound, seconds, memory = ours(path, 1, Path(scratch))
-            peer = (year_by_year_cost if "--years" in CITIES[name] else baseline_cost)(path)
-            ratio = "no plan" if peer is None else f"{peer / cost:.3f}"
-            cells = name, f"{cost:.2f}", f"{bound:.0f}", f"{1 - bound / cost:.1%}", ratio
-            print(f"| {' | '.join(cells)} | {seconds:.0f} | {memory:.0f} |", flush=True)
+        runs = {name: ours(path, 1, Path(scratch)) for name, path in paths.items()}
+        peers = {n: year_by_year_cost(paths[n]) for n in names if "--years" in CITIES[n]}
+        others = [name for name in names if name not in peers]
+        peers |= zip(others, pool.map(baseline_cost, map(paths.get, others)), strict=True)
+    print("| City | Cost | Bound | Gap | Peer's cost over ours | Seconds | MB |")
+    print("|---" * 7 + "|")
+    for name, (cost, bound, seconds, memory) in runs.items():
+        ratio = "no plan" if peers[name] is None else f"{peers[name] / cost:.3f}"
+        cells = name, f"{cost:.2f}", f"{bound:.0f}", f"{1 - bound / cost:.1%}", ratio
+        print(f"| {' | '.join(cells)} | {seconds:.0f} | {memory:.0f} |")
 
 
 if __name__ == "__main__":

@@ -147,8 +147,8 @@ def _front_faults(tables: Tables) -> Iterator[str]:
                 yield f"{place}: {cause}. It has {used}."
         if name not in own and name not in seen:
             seen.add(name)
-            if cause := catalogue.resized(name, sizes):
-                yield f"{place}: its 'kind' {cause}"
+            if mismatch := catalogue.resized(name, sizes):
+                yield f"{place}: its 'kind' {mismatch}"
             for unpriced in [each.name for each in kind.chain if not priced & {each.name, None}]:
                 priced.add(unpriced)
                 yield f"{place}: its 'kind' needs {unpriced}, which has no cost in equipment."

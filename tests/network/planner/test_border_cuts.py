@@ -7,6 +7,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
+import pyomo_telenet as tn
 from pyomo_telenet.common.compiling import lean
 from pyomo_telenet.network.planner.bound import ascent
 from pyomo_telenet.network.planner.bound.border_loop import (
@@ -16,14 +17,18 @@ from pyomo_telenet.network.planner.bound.border_loop import (
     minimum,
     tables_for,
 )
+from pyomo_telenet.network.planner.bound.borders import Borders
 from pyomo_telenet.network.planner.bound.levels_loop import CLASSES
 from pyomo_telenet.network.planner.bound.relaxation import FlowRelaxation
 from pyomo_telenet.network.planner.bound.relaxed import flow_problem_of
+from pyomo_telenet.network.planner.edits.reading import edited_network
+from pyomo_telenet.network.planner.running import task_of
 from pyomo_telenet.network.planner.search.strategy import PlanSearch
 from pyomo_telenet.network.planner.state.bounds import PlannerBounds
+from pyomo_telenet.plugins.matrix_form import read_matrix_form
 from tests.network.planner.test_bound import strengthened
 from tests.support.paths import network_content
-from tests.support.planning import city_from, counted
+from tests.support.planning import city_from, counted, graph_from, network
 
 
 @lean
@@ -37,7 +42,8 @@ def random_border(rng):
     places = rng.integers(0, 4, (ducts, 1)) + rng.integers(1, 3, (ducts, 1)) * numbers
     pairs = np.vstack([rng.integers(0, 3, (fronts, 1)) * numbers, places])
     capacity = rng.integers(1, 4, (fronts, 1)) * numbers
-    border = Border(capacity, pairs, np.vstack([0 * capacity, places]), int(rng.integers(0, 4)))
+    need = int(rng.integers(0, 4))
+    border = Border(capacity, pairs, np.vstack([0 * capacity, places]), need, True)
     weight = np.where(rng.random(pairs.shape) < 0.2, np.inf, rng.normal(size=pairs.shape))
     weight[fronts:, -1] = np.inf
     return border, ItemValues(weight, np.append(np.zeros(fronts), rng.random(ducts)))
@@ -79,6 +85,19 @@ def test_the_program_finds_the_minimum_over_every_way_to_lay_the_pairs(seed):
     if least < math.inf:
         chosen = cut.by_class[np.arange(len(border.pairs)), tables.classes]
         assert chosen.sum() + cut.idle @ tables.idle == pytest.approx(least)
+
+
+@pytest.mark.parametrize(("whole", "idle"), [(True, 1), (False, 0)])
+def test_only_split_pairs_fill_three_single_places_on_their_way_through(whole, idle):
+    ducts = [(ends, {"spare_singlemode": 1, "max_cables": 0}) for ends in ("XA", "XB", "XC")]
+    fronts = [(ends, {}) for ends in ("AB", "BC", "CA")]
+    content = network("XABC", ducts, fronts, {"AB": 1})
+    model = tn.build_model(graph_from(content), whole=whole)
+    edited = edited_network(model, read_matrix_form(model), is_for_bound=True)
+    borders = Borders(flow_problem_of(task_of(edited.layout, edited.rules).city))
+    border, items = borders.around((0,))
+    cut = ItemValues(np.where(borders.is_allowed[items], 0.0, np.inf), np.ones(len(items)))
+    assert least_weight(border, tables_for(len(items)), cut) == idle
 
 
 def slacks(problem, cuts, routing):

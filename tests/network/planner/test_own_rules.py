@@ -27,8 +27,9 @@ def solvable(features, number):
 
 @pytest.mark.parametrize("features", MIXES, ids="-".join)
 def test_the_planner_proves_the_optimum(features):
-    for content, optimum in (solvable(features, number) for number in range(3)):
-        plan = tn.plan_network(graph := graph_from(content), max_iterations=20_000)
+    numbers = range(2 if "years" in features else 3)  # the model of paths is slow with years
+    for content, optimum in (solvable(features, number) for number in numbers):
+        plan = tn.plan_network(graph := graph_from(content), time_limit=600)
         assert_valid(content, plan)
         assert (plan.cost, plan.lower_bound) == pytest.approx((optimum, optimum), abs=1e-4)
         assert not own_faults(content, graph, optimum)

@@ -26,6 +26,7 @@ class Border(NamedTuple):
     pairs: Indices  # by item and class: the fewest that a front takes, or the most a duct holds
     places: Indices  # by item and class: the fewest that a duct has
     need: int
+    is_whole: bool  # or else a pair may be split between paths, and parity says nothing
 
 
 class ItemValues(NamedTuple):
@@ -48,8 +49,14 @@ class BorderTables(NamedTuple):
 
 def tables_for(items: int) -> BorderTables:
     fronts, ducts = (items + 1, MAX_NEED + 1, MAX_PAIRS + 1), (items + 1, MAX_PAIRS + 1)
-    tables = (np.zeros(shape, kind) for shape in (fronts, ducts) for kind in (float, np.intp))
-    return BorderTables(*tables, np.zeros(items, np.intp), np.zeros(items))
+    return BorderTables(
+        least=np.zeros(fronts),
+        came_from=np.zeros(fronts, np.intp),
+        by_room=np.zeros(ducts),
+        room_from=np.zeros(ducts, np.intp),
+        classes=np.zeros(items, np.intp),
+        idle=np.zeros(items),
+    )
 
 
 @inner
@@ -85,7 +92,8 @@ def _idle(border: Border, widest: int, number: int, pairs: int, room: int) -> in
     if max(pairs, room) == MAX_PAIRS:
         return 0
     spare = border.places[widest, number] - pairs - room
-    return max(spare, spare % 2 if border.pairs[widest, number] < MAX_PAIRS else 0)
+    has_parity = border.is_whole and border.pairs[widest, number] < MAX_PAIRS
+    return max(spare, spare % 2 if has_parity else 0)
 
 
 @inlined

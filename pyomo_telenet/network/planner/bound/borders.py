@@ -44,7 +44,8 @@ class Borders:
         # Rounding capacities up to a coarser unit only relaxes the program.
         unit = max(int(np.gcd.reduce(added[added < need])), -(-need // MAX_NEED), 1)
         capacity, need = -(-added // unit), -(-need // unit)
-        return Border(capacity, self.pairs[items], self._places[items], need), items
+        border = Border(capacity, self.pairs[items], self._places[items], need, city.rows.is_whole)
+        return border, items
 
 
 def _crosses(inside: Mask, ends: Indices) -> Mask:
