@@ -271,12 +271,12 @@ def test_a_wrong_argument_is_named(wrong):
 
 
 def test_leaves_lift_the_tree_past_the_rounding_of_small_multiplexers():
-    """The relaxation alone stops at 1311 on city15, whose best known plan costs 1358.28."""
+    """The best known plan for city15 costs 1358.28."""
     seen = []
 
     def is_past(progress):
         seen.append(progress.bound_by)
-        return progress.bound > 1314
+        return progress.bound > 1314 and progress.bound_by != "planner"
 
     plan = tn.plan_network(graph_of("city15"), 600, callback=is_past)
     assert 1314 < plan.lower_bound < 1358.28

@@ -166,7 +166,9 @@ class PlannerTree:
         differs = (np.arange(CLASSES) != design[:, None]).astype(float)
         if any(np.array_equal(cut.weight, differs) for cut in node.cuts):
             again = self._solved(node, relaxation, budget)  # its cut's multiplier is still too low
-            return [again] if again.bound > node.bound else []
+            own = slice(len(self._cuts), None)
+            has_risen = again.saved.cut[own].sum() > node.saved.cut[own].sum()
+            return [again] if has_risen or again.bound > node.bound else []
         cuts = *node.cuts, BorderCut(np.arange(len(design)), differs, 1.0, 0.0 * design)
         rest = self._solved(node._replace(cuts=cuts), relaxation, budget)
         return [node._replace(number=next(self._numbers), design=design), rest]

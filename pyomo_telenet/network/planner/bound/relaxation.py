@@ -46,6 +46,10 @@ class WarmStart(NamedTuple):
     vertices: np.ndarray
 
     @property
+    def cut(self) -> Vector:
+        return self.duals[3]
+
+    @property
     def size(self) -> int:
         """In bytes."""
         return sum(part.nbytes for part in (*self.duals, self.rates, self.vertices))
